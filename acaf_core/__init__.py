@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from acaf_core.errors import InputError
 
 if TYPE_CHECKING:
-    from acaf_core.model import Fit, fit
+    from acaf_core.model import Fit, fit, paths_at, simulate
 
 __version__ = "0.1.0"
-__all__ = ["Fit", "InputError", "fit"]
+__all__ = ["Fit", "InputError", "fit", "paths_at", "simulate"]
 
 
 def __getattr__(name: str) -> Any:

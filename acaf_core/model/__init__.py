@@ -1,0 +1,48 @@
+"""The model: its family, distribution, estimation, diagnostics and simulation. Other layers use only these names.
+
+A `Fit` is the whole result. Below it lie arrays: `dynamics_of(fit)` or `estimate(q).dynamics` gives a `Dynamics`, whose
+`states(q)` and `step(states, q)` give `States`, which hold σ and the α's and answer `cdf`, `quantile`,
+`expected_shortfall`, `attribution`, `tail_share` and `draw`.
+"""
+
+from acaf_core.model.bands import path_bands
+from acaf_core.model.distribution import States
+from acaf_core.model.dynamics import Dynamics
+from acaf_core.model.estimation import Estimate, estimate
+from acaf_core.model.fitting import fit, relabel
+from acaf_core.model.health import split_supported, suggests_penalised
+from acaf_core.model.labels import LABEL_RULES, Labels
+from acaf_core.model.records import fit_record, restore_fit
+from acaf_core.model.result import Fit, FitWarning, dynamics_of
+from acaf_core.model.series import FEWEST_DAYS, fittable
+from acaf_core.model.simulation import PRESETS, paths_at, simulate
+from acaf_core.model.variants import ESTIMATORS, MODELS, NAMES
+from acaf_core.model.warming import warm_up
+
+__all__ = [
+    "ESTIMATORS",
+    "FEWEST_DAYS",
+    "LABEL_RULES",
+    "MODELS",
+    "NAMES",
+    "PRESETS",
+    "Dynamics",
+    "Estimate",
+    "Fit",
+    "FitWarning",
+    "Labels",
+    "States",
+    "dynamics_of",
+    "estimate",
+    "fit",
+    "fit_record",
+    "fittable",
+    "path_bands",
+    "paths_at",
+    "relabel",
+    "restore_fit",
+    "simulate",
+    "split_supported",
+    "suggests_penalised",
+    "warm_up",
+]

@@ -1,0 +1,55 @@
+"""Point estimates with no errors or diagnostics, for callers that need hundreds of them."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from acaf_core.model.compiled import Floats, floats
+from acaf_core.model.dynamics import Dynamics
+from acaf_core.model.labels import follow, name_sources
+from acaf_core.model.search import search
+from acaf_core.model.series import fittable
+from acaf_core.model.surface import Surface
+from acaf_core.model.uncertainty import Curvature
+from acaf_core.model.variants import ESTIMATORS, MODELS, require_choice
+
+
+@dataclass(frozen=True)
+class Estimate:
+    dynamics: Dynamics
+    loglik: float
+    converged: bool
+
+
+def estimate(
+    q: ArrayLike,
+    model: str = "acaf",
+    estimator: str = "mle",
+    *,
+    previous: Dynamics | None = None,
+    thorough: bool | None = None,
+) -> Estimate:
+    """Estimate the parameters. The work is done outside the GIL, so calls in threads run side by side.
+
+    Without `previous` this is the search of `fit`, labelled by the `auto` rule. With it, the climb starts there and
+    the names stay with their paths; `thorough=True` then runs the whole search as well.
+    """
+    surface = surface_for(floats(fittable(q)), model, estimator)
+    warm = warm_start(surface, previous)
+    peak = search(surface, warm, thorough=warm is None if thorough is None else thorough)
+    curvature = Curvature(surface, peak.x)
+    x = name_sources(curvature, "auto")[0] if previous is None or warm is None else follow(curvature, previous)
+    return Estimate(surface.to_dynamics(x), surface.evaluate(x)[0], peak.converged)
+
+
+def surface_for(q: Floats, model: str, estimator: str) -> Surface:
+    require_choice("model", model, MODELS)
+    require_choice("estimator", estimator, ESTIMATORS)
+    return Surface(q, MODELS[model], estimator)
+
+
+def warm_start(surface: Surface, previous: Dynamics | None) -> Floats | None:
+    """Earlier parameters as a start, if they have as many sources as the model now fitted."""
+    if previous is None or len(previous.start) != len(surface.variant.moving):
+        return None
+    return surface.to_working(previous)

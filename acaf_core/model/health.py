@@ -1,0 +1,171 @@
+"""What can be wrong with a fit, said in plain words."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from acaf_core.model.distribution import States
+from acaf_core.model.labels import Labels
+from acaf_core.model.likelihood import GAP, MEMORY, RATE, SWING
+from acaf_core.model.result import Fit, FitWarning
+from acaf_core.model.series import day_name
+from acaf_core.model.uncertainty import Curvature
+from acaf_core.model.variants import MODELS, NAMES
+
+RELIABLE_DAYS = 1000
+SURE_LABELS = 0.9
+STATE_TITLES = ("the scale σ", "the endopathic index α₁", "the exopathic index α₂")
+_GUMBEL_ALPHA = 50  # beyond it, a Fréchet tail cannot be told from an exponential one
+_SAME_PATHS = 0.02  # typical gap between log α1 and log α2
+_KS_AT_1_PERCENT = 1.628  # √n times the largest gap between the PIT's distribution and the uniform
+_PENALISED = "Try the penalised estimator, which is steadier."
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What only the search knows."""
+
+    converged: bool
+    gain: float | None = None  # in log-likelihood, over the same model with one source
+    extra_parameters: int = 0
+
+
+def fit_warnings(curvature: Curvature, q: pd.Series, labels: Labels, findings: Findings) -> tuple[FitWarning, ...]:
+    """Most serious first."""
+    states = curvature.surface.to_dynamics(curvature.x).states(q)
+    return (
+        *_not_converged(findings),
+        *_one_source(states, findings),
+        *_tail_not_identified(curvature, states),
+        *_infinite_mean(states, q.index),
+        *_poor_calibration(states[:-1].cdf(q)),
+        *_at_bound(curvature),
+        *label_warnings(labels),
+        *_short_sample(len(q)),
+    )
+
+
+def split_supported(fit: Fit) -> bool:
+    """Whether the fit gives grounds to speak of two risks."""
+    return MODELS[fit.model].splits_risk and all(warning.code != "one_source" for warning in fit.warnings)
+
+
+def suggests_penalised(fit: Fit) -> bool:
+    """Whether the sample is short or degenerate enough for the penalised estimator to be the better choice."""
+    troubles = {"short_sample", "at_bound", "tail_not_identified", "not_converged"}
+    return fit.estimator == "mle" and any(warning.code in troubles for warning in fit.warnings)
+
+
+def label_warnings(labels: Labels) -> Iterator[FitWarning]:
+    if labels.confidence is not None and labels.confidence < SURE_LABELS:
+        yield FitWarning(
+            "labels_uncertain",
+            "The two risks could be under each other's names: the data give these names a confidence of only "
+            f"{math.floor(100 * labels.confidence)}%.",
+            "Forecasts do not depend on the names. Before reading much into which risk dominates, try the other "
+            "naming rules.",
+        )
+
+
+def _not_converged(findings: Findings) -> Iterator[FitWarning]:
+    if not findings.converged:
+        yield FitWarning(
+            "not_converged",
+            "The search stopped before it settled, so these may not be the best parameters.",
+            "Look for errors and long runs of equal values in the data, or try the penalised estimator or a simpler "
+            "model.",
+        )
+
+
+def _one_source(states: States, findings: Findings) -> Iterator[FitWarning]:
+    if findings.gain is None:
+        return
+    if np.median(np.abs(np.log(states.alpha1 / states.alpha2))) < _SAME_PATHS:
+        evidence = "the two tail indices are almost the same"
+    elif findings.gain <= findings.extra_parameters:  # AIC: a χ² test does not apply, as the models are not nested
+        evidence = "a model with one risk fits as well, once its fewer parameters are counted"
+    else:
+        return
+    yield FitWarning(
+        "one_source",
+        f"The data do not support a split into two risks: {evidence}.",
+        "Do not read meaning into which risk dominates. The one-source model (AcF) describes this series more simply.",
+    )
+
+
+def _tail_not_identified(curvature: Curvature, states: States) -> Iterator[FitWarning]:
+    lowest = float(np.median(np.fmin(states.alpha1, states.alpha2)))
+    if lowest > _GUMBEL_ALPHA or (curvature.x[GAP] > 0 and GAP not in curvature.loose):
+        yield FitWarning(
+            "tail_not_identified",
+            f"The data show no heavy tail: the tail index is typically {lowest:,.0f}, and a far larger one would fit "
+            "as well. The levels of α, σ and μ mean nothing here.",
+            "Read only the rises and falls of α. The forecast losses are not affected.",
+        )
+
+
+def _infinite_mean(states: States, index: pd.Index) -> Iterator[FitWarning]:
+    days = np.flatnonzero(np.fmin(states.alpha1, states.alpha2) <= 1)
+    if len(days):
+        first = day_name(index[days[0]]) if days[0] < len(index) else "the day after the data end"
+        when = f"On one day ({first})" if len(days) == 1 else f"On {len(days):,} days (the first is {first})"
+        yield FitWarning(
+            "infinite_mean",
+            f"{when} the tail index is 1 or less: a tail so heavy that the model has no expected shortfall.",
+            "Check the largest values just before for data errors. If they are real, rely on the calibrated forecast "
+            "rather than the plain one.",
+        )
+
+
+def uniform_distance(pit: np.ndarray) -> float:
+    """The Kolmogorov-Smirnov distance from the uniform distribution."""
+    excess = np.sort(pit) - np.arange(len(pit)) / len(pit)
+    return float(max(excess.max(), 1 / len(pit) - excess.min()))
+
+
+def _poor_calibration(pit: np.ndarray) -> Iterator[FitWarning]:
+    distance = uniform_distance(pit)
+    # In a very long series even a harmless gap is significant, so it must also be large enough to matter.
+    if distance > max(_KS_AT_1_PERCENT / math.sqrt(len(pit)), 0.02):
+        yield FitWarning(
+            "poor_calibration",
+            f"The model's probabilities do not match what happened: they are off by up to {100 * distance:.1f} "
+            "percentage points, more than chance explains.",
+            "Look for errors among the largest and smallest values, and run the backtest before trusting a forecast.",
+        )
+
+
+def _at_bound(curvature: Curvature) -> Iterator[FitWarning]:
+    x, stuck = curvature.x, curvature.surface.at_bound(curvature.x)
+    titles = STATE_TITLES if curvature.surface.variant.two_sources else (STATE_TITLES[0], "the tail index α")
+    effects = []
+    for first, title in zip(range(0, GAP, 4), titles, strict=False):
+        if stuck[first + SWING] and x[first + SWING] < 1:
+            effects.append(f"{title} does not move")
+            continue
+        if stuck[first + MEMORY]:
+            effects.append(f"{title} {'has no memory beyond a day' if x[first + MEMORY] < 1 else 'never settles back'}")
+        if stuck[first + RATE]:
+            manner = "in proportion to a loss, without limit" if x[first + RATE] < 1 else "only to the calmest days"
+            effects.append(f"{title} reacts {manner}")
+    if stuck.any():
+        names = ", ".join(name for name, on_edge in zip(NAMES, stuck, strict=True) if on_edge)
+        meaning = f": {'; '.join(effects)}" if effects else ""
+        penalised = curvature.surface.estimator == "penalised"
+        yield FitWarning(
+            "at_bound",
+            f"The fit ran to the edge of the allowed range for {names}{meaning}. No standard error exists there.",
+            "Compare the simpler models." if penalised else f"{_PENALISED} A simpler model may also do.",
+        )
+
+
+def _short_sample(days: int) -> Iterator[FitWarning]:
+    if days < RELIABLE_DAYS:
+        yield FitWarning(
+            "short_sample",
+            f"There are only {days:,} days of data. With fewer than {RELIABLE_DAYS:,}, the tail indices are rough.",
+            "Use a longer history if there is one. The penalised estimator is steadier on a short one.",
+        )

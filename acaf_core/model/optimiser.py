@@ -1,0 +1,161 @@
+"""A bounded quasi-Newton climb, compiled whole so that it holds no lock and threads scale.
+
+SciPy's optimisers would spend longer in Python between two evaluations than an evaluation takes.
+"""
+
+import math
+
+import numpy as np
+
+from acaf_core.model.compiled import Floats, kernel
+from acaf_core.model.likelihood import SIZE, evaluate, new_scratch
+
+LOWER, UPPER, CENTRE, PRECISION = range(4)  # rows of `terms`: the box, and the Gaussian penalty
+_LONGEST_STEP = 1.0  # in any one working coordinate
+
+
+@kernel()
+def _objective(
+    x: Floats, y: Floats, median: float, two_sources: bool, terms: Floats, scratch: Floats, g: Floats, curvature: Floats
+) -> float:
+    value = evaluate(x, y, median, two_sources, scratch, g, curvature)
+    for i in range(SIZE):
+        offset = x[i] - terms[CENTRE, i]
+        value -= terms[PRECISION, i] * offset * offset / 2
+        g[i] -= terms[PRECISION, i] * offset
+        if len(curvature):
+            curvature[i, i] += terms[PRECISION, i]
+        if not abs(g[i]) < 1e100:
+            return -math.inf
+    return value if value < math.inf else -math.inf
+
+
+@kernel()
+def _solve(curvature: Floats, damping: float, g: Floats, held: Floats, step: Floats, factor: Floats) -> bool:
+    """Solve (curvature + damping) step = g by Cholesky, for the steps not `held`. False if it is not definite."""
+    for i in range(SIZE):
+        if held[i]:
+            continue
+        rest = g[i]
+        for j in range(SIZE):
+            if held[j]:
+                rest -= curvature[i, j] * step[j]
+            elif j <= i:
+                entry = curvature[i, j]
+                for k in range(j):
+                    if not held[k]:
+                        entry -= factor[i, k] * factor[j, k]
+                if j < i:
+                    factor[i, j] = entry * factor[j, j]
+                    rest -= factor[i, j] * step[j]
+                elif entry + damping > 0:
+                    factor[i, i] = 1 / math.sqrt(entry + damping)
+                else:
+                    return False
+        step[i] = rest * factor[i, i]
+    for i in range(SIZE - 1, -1, -1):
+        if not held[i]:
+            for k in range(i + 1, SIZE):
+                if not held[k]:
+                    step[i] -= factor[k, i] * step[k]
+            step[i] *= factor[i, i]
+    return True
+
+
+@kernel()
+def _propose(x: Floats, g: Floats, curvature: Floats, terms: Floats, radius: float, step: Floats) -> float:
+    """Fill in the best damped step that stays within the box and the radius. Return the gain it promises."""
+    held, factor = np.zeros(SIZE), np.zeros((SIZE, SIZE))
+    damping = 1e-4
+    while damping < 1e30:
+        for i in range(SIZE):
+            step[i] = 0.0
+            held[i] = (x[i] <= terms[LOWER, i] and g[i] <= 0) or (x[i] >= terms[UPPER, i] and g[i] >= 0)
+        fits = False
+        while _solve(curvature, damping, g, held, step, factor):
+            # Pin the coordinate that leaves the box first, and solve again for the others.
+            first, reach, edge, longest = -1, 1.0, 0.0, 0.0
+            for i in range(SIZE):
+                room = (terms[LOWER, i] if step[i] < 0 else terms[UPPER, i]) - x[i]
+                longest = max(longest, min(abs(step[i]), abs(room)))
+                if not held[i] and abs(room) < reach * abs(step[i]):
+                    first, reach, edge = i, room / step[i], room
+            fits = longest <= radius
+            if first < 0 or not fits:
+                break
+            held[first], step[first], fits = 1.0, edge, False
+        if fits:
+            gain = 0.0
+            for i in range(SIZE):
+                gain += g[i] * step[i]
+                for j in range(SIZE):
+                    gain -= step[i] * curvature[i, j] * step[j] / 2
+            if gain >= 0:
+                return gain
+        damping = max(3 * damping, 0.03)
+    return 0.0
+
+
+@kernel()
+def _learn(curvature: Floats, step: Floats, g: Floats, new_g: Floats) -> None:
+    """The BFGS update, with Powell's damping to keep the curvature positive."""
+    expected, seen = np.zeros(SIZE), np.zeros(SIZE)
+    along_expected = along_seen = 0.0
+    for i in range(SIZE):
+        for j in range(SIZE):
+            expected[i] += curvature[i, j] * step[j]
+        along_expected += expected[i] * step[i]
+        along_seen += (g[i] - new_g[i]) * step[i]
+    if not along_expected > 1e-14:
+        return
+    trust = 1.0 if along_seen >= 0.2 * along_expected else 0.8 * along_expected / (along_expected - along_seen)
+    along_seen = trust * along_seen + (1 - trust) * along_expected
+    for i in range(SIZE):
+        seen[i] = trust * (g[i] - new_g[i]) + (1 - trust) * expected[i]
+    for i in range(SIZE):
+        for j in range(SIZE):
+            curvature[i, j] += seen[i] * seen[j] / along_seen - expected[i] * expected[j] / along_expected
+
+
+@kernel()
+def climb(
+    x: Floats, y: Floats, median: float, two_sources: bool, terms: Floats, tolerance: float, budget: int, refresh: int
+) -> tuple[float, bool, int]:
+    """Move x uphill in place until a step promises less than `tolerance`, or `budget` evaluations are spent.
+
+    Return the objective, whether it converged, and the evaluations used. The curvature starts as the scores' outer
+    product, which is near the truth from the first step, and BFGS corrects it.
+    """
+    scratch, curvature, skip = new_scratch(len(y)), np.zeros((SIZE, SIZE)), np.zeros((0, SIZE))
+    g, new_g, step, trial = np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE)
+    value = _objective(x, y, median, two_sources, terms, scratch, g, curvature)
+    if value == -math.inf:
+        return value, False, 1
+    radius, moves = _LONGEST_STEP / 2, 0
+    for used in range(1, budget):
+        promised = _propose(x, g, curvature, terms, radius, step)
+        if promised < tolerance * min(1.0, 10 * radius):
+            return value, True, used
+        length = 0.0
+        for i in range(SIZE):
+            trial[i] = min(max(x[i] + step[i], terms[LOWER, i]), terms[UPPER, i])
+            length = max(length, abs(step[i]))
+        afresh = moves < refresh
+        fresh = np.zeros((SIZE, SIZE)) if afresh else skip
+        new_value = _objective(trial, y, median, two_sources, terms, scratch, new_g, fresh)
+        gain = new_value - value
+        if afresh and gain > 0:
+            curvature = fresh
+        elif gain > -10 * promised:  # a wild miss says nothing about the curvature here
+            _learn(curvature, step, g, new_g)
+        if gain < 0.1 * promised:
+            radius = length / 2
+        elif gain > 0.5 * promised:
+            radius = min(max(radius, 2 * length), _LONGEST_STEP)
+        if gain > 0:
+            value, moves = new_value, moves + 1
+            for i in range(SIZE):
+                x[i], g[i] = trial[i], new_g[i]
+        elif radius < 1e-9:
+            return value, False, used
+    return value, False, budget
