@@ -2,21 +2,25 @@
 
 A `Fit` is the whole result. Below it lie arrays: `dynamics_of(fit)` or `estimate(q).dynamics` gives a `Dynamics`, whose
 `states(q)` and `step(states, q)` give `States`, which hold σ and the α's and answer `cdf`, `quantile`,
-`expected_shortfall`, `attribution`, `tail_share` and `draw`.
+`expected_shortfall`, `attribution`, `tail_share` and `draw`. The studies are in `acaf_core.model.studies`.
 """
 
 from acaf_core.model.bands import path_bands
+from acaf_core.model.comparison import Comparison, compare_variants
+from acaf_core.model.diagnostics import Check, Diagnostics, diagnose
 from acaf_core.model.distribution import States
 from acaf_core.model.dynamics import Dynamics
 from acaf_core.model.estimation import Estimate, estimate
+from acaf_core.model.explanation import news_impact, parameter_table
 from acaf_core.model.fitting import fit, relabel
 from acaf_core.model.health import split_supported, suggests_penalised
 from acaf_core.model.labels import LABEL_RULES, Labels
 from acaf_core.model.records import fit_record, restore_fit
 from acaf_core.model.result import Fit, FitWarning, dynamics_of
 from acaf_core.model.series import FEWEST_DAYS, fittable
-from acaf_core.model.simulation import PRESETS, paths_at, simulate
+from acaf_core.model.simulation import PRESETS, checked_parameters, paths_at, simulate
 from acaf_core.model.variants import ESTIMATORS, MODELS, NAMES
+from acaf_core.model.volatility import mean_garch_volatility, volatility_correlation
 from acaf_core.model.warming import warm_up
 
 __all__ = [
@@ -26,17 +30,26 @@ __all__ = [
     "MODELS",
     "NAMES",
     "PRESETS",
+    "Check",
+    "Comparison",
+    "Diagnostics",
     "Dynamics",
     "Estimate",
     "Fit",
     "FitWarning",
     "Labels",
     "States",
+    "checked_parameters",
+    "compare_variants",
+    "diagnose",
     "dynamics_of",
     "estimate",
     "fit",
     "fit_record",
     "fittable",
+    "mean_garch_volatility",
+    "news_impact",
+    "parameter_table",
     "path_bands",
     "paths_at",
     "relabel",
@@ -44,5 +57,6 @@ __all__ = [
     "simulate",
     "split_supported",
     "suggests_penalised",
+    "volatility_correlation",
     "warm_up",
 ]

@@ -17,7 +17,6 @@ from acaf_core.model.variants import MODELS, NAMES
 
 RELIABLE_DAYS = 1000
 SURE_LABELS = 0.9
-STATE_TITLES = ("the scale σ", "the endopathic index α₁", "the exopathic index α₂")
 _GUMBEL_ALPHA = 50  # beyond it, a Fréchet tail cannot be told from an exponential one
 _SAME_PATHS = 0.02  # typical gap between log α1 and log α2
 _KS_AT_1_PERCENT = 1.628  # √n times the largest gap between the PIT's distribution and the uniform
@@ -140,9 +139,8 @@ def _poor_calibration(pit: np.ndarray) -> Iterator[FitWarning]:
 
 def _at_bound(curvature: Curvature) -> Iterator[FitWarning]:
     x, stuck = curvature.x, curvature.surface.at_bound(curvature.x)
-    titles = STATE_TITLES if curvature.surface.variant.two_sources else (STATE_TITLES[0], "the tail index α")
     effects = []
-    for first, title in zip(range(0, GAP, 4), titles, strict=False):
+    for first, title in zip(range(0, GAP, 4), curvature.surface.variant.state_titles, strict=False):
         if stuck[first + SWING] and x[first + SWING] < 1:
             effects.append(f"{title} does not move")
             continue

@@ -12,7 +12,7 @@ import pandas as pd
 
 from acaf_core.errors import InputError
 from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.result import ByName, Fit, path_table
+from acaf_core.model.result import ByName, Fit, dynamics_of, path_table
 from acaf_core.model.series import as_series
 from acaf_core.model.variants import MODELS, NAMES, require_choice
 
@@ -55,12 +55,17 @@ def simulate(source: Source, days: int, seed: int = 0) -> pd.DataFrame:
     """
     theta = checked_parameters(source)
     require_count("The number of days", days, 1, MOST_DAYS)
-    dynamics = Dynamics(theta, _resting_state(Dynamics(theta, ())))
+    dynamics = dynamics_of(source) if isinstance(source, Fit) else Dynamics(theta, _resting_state(theta))
     q = dynamics.generate(_BURN_IN + days, seeded(seed))
     if not (np.abs(q) < 1e60).all():
         raise InputError(
             "With these parameters the simulated values explode: a tail index falls close to zero or the scale grows "
             "without limit. Raise gamma0 and delta0, or lower beta0."
+        )
+    if np.ptp(q[-100:]) < 1e-5 * abs(q[-1]):
+        raise InputError(
+            "With these parameters the simulated values collapse onto a single number: small values shrink the scale, "
+            "which makes smaller ones still. Lower beta2 or beta3, or try another seed."
         )
     dates = np.busday_offset("2000-01-03", np.arange(days)).astype("datetime64[s]")
     return path_table(dynamics, pd.Series(q)).iloc[_BURN_IN:].set_axis(pd.DatetimeIndex(dates, name="date"))
@@ -106,17 +111,20 @@ def _checked(name: str, given: Any) -> float:
     return value
 
 
-def _resting_state(dynamics: Dynamics) -> tuple[float, ...]:
-    """The state after a long run of typical days, for the calmest value of q that reproduces itself.
+def _resting_state(theta: tuple[float, ...]) -> tuple[float, ...]:
+    """The state after a long run of typical days: one whose typical q leads back to it.
 
-    Some parameters also allow an explosive regime, which a careless start would never leave.
+    There can be several. The paper's Bitcoin set, for one, has a second in which σ has collapsed to nothing, and a
+    series that starts there never leaves. The one with the most ordinary tail index is taken.
     """
-    candidates = dynamics.mu + np.exp(np.arange(-60, 60, 0.01))
+    dynamics, above_mu = Dynamics(theta, ()), np.arange(-101, 101, 0.02)
     intercept, persistence = dynamics.blocks.T[:2, :, None]
     with np.errstate(over="ignore"):
-        states = np.clip((intercept + dynamics.driving_terms(candidates)) / (1 - persistence), -100, 100)
-    settled = dynamics.mu + np.exp(states[0]) <= candidates
-    return tuple(states[:, np.argmax(settled)].tolist())
+        pushes = intercept + dynamics.driving_terms(dynamics.mu + np.exp(above_mu))
+        states = np.clip(pushes / (1 - persistence), -100, 100)
+    rising = states[0] > above_mu
+    stable = states[:, 1:][:, rising[:-1] & ~rising[1:]]
+    return tuple(stable[:, np.argmin(np.abs(stable[1:].min(axis=0) - math.log(5)))].tolist())
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -128,3 +136,15 @@ def require_count(what: str, value: Any, least: int, most: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         span = f"from {least:,} to {most:,}" if most < 2**62 else f"of {least} or more"
         raise InputError(f"{what} must be a whole number {span}, not {value!r}.")
+
+
+def true_parameters(source: Source) -> tuple[str, dict[str, float]]:
+    """The simplest variant that holds these parameters, and the parameters as a fit of it would write them."""
+    theta = checked_parameters(source)
+    blocks = np.reshape(theta[:-1], (-1, 4))
+    moving = (blocks[:, 2:] > 0).all(axis=1)
+    model = next((name for name, variant in MODELS.items() if variant.moving == tuple(moving)), "acaf")
+    for state in np.flatnonzero(np.logical_not(MODELS[model].moving)):
+        intercept, persistence, weight, _ = blocks[state]
+        blocks[state] = (intercept + (weight if state else -weight)) / (1 - persistence), 0, 0, 0
+    return model, dict(zip(MODELS[model].names, [*blocks.ravel().tolist(), theta[-1]], strict=True))

@@ -45,10 +45,15 @@ class Surface:
         self.y = (q - self.origin) / self.unit
         self.median = max((middle - self.origin) / self.unit, 0.1)
         fastest = _LARGEST_EXPONENT * self.unit / max(abs(self.origin), 1e-300)
+        if self.median > _LARGEST_EXPONENT:
+            raise InputError(
+                f"The smallest value, {self.origin:.6g}, lies far below the rest, which are around {middle:.6g}. "
+                "If it is an error or a code for a missing value, remove it."
+            )
         if fastest < 1:
             raise InputError(
-                f"The values vary by only about {self.unit:.3g} around {middle:.6g}, too far from their smallest value "
-                "or from zero for the model's equations. Subtract a constant from all of them, or correct a stray value."
+                f"The values vary by only about {self.unit:.3g} around {middle:.6g}, which the model's equations "
+                "cannot express. Subtract a constant from all of them."
             )
         self.terms = np.zeros((4, SIZE))
         self.terms[LOWER], self.terms[UPPER] = _LOWER, _UPPER
@@ -88,7 +93,7 @@ class Surface:
         return Dynamics(tuple(theta.tolist()), tuple(level.tolist()))
 
     def to_working(self, dynamics: Dynamics) -> Floats:
-        """The point nearest to these parameters. They may come from other data, even with μ above the smallest value."""
+        """The point nearest to these parameters, which may come from other data and put μ above the smallest value."""
         gap = (self.origin - dynamics.mu) / self.unit
         gap = gap if gap > 0 else 0.5
         distance = gap + self.median

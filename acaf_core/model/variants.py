@@ -30,6 +30,11 @@ class Variant:
         return self.two_sources and self.moving[1] == self.moving[2]
 
     @property
+    def state_titles(self) -> tuple[str, ...]:
+        tails = ("the endopathic index α₁", "the exopathic index α₂") if self.splits_risk else ("α₁", "α₂")
+        return ("the scale σ", *(tails if self.two_sources else ("the tail index α",)))
+
+    @property
     def names(self) -> tuple[str, ...]:
         """All its parameters. A constant keeps its four: the first is its logarithm and the others are zero."""
         return (*NAMES[: 4 * len(self.moving)], "mu")
