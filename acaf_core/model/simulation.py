@@ -122,8 +122,9 @@ def _resting_state(theta: tuple[float, ...]) -> tuple[float, ...]:
     with np.errstate(over="ignore"):
         pushes = intercept + dynamics.driving_terms(dynamics.mu + np.exp(above_mu))
         states = np.clip(pushes / (1 - persistence), -100, 100)
-    rising = states[0] > above_mu
-    stable = states[:, 1:][:, rising[:-1] & ~rising[1:]]
+    typical = states[0] + 1 / np.exp(states[1:].min(axis=0))  # log(q − μ) for a shock of one, a little above its mean
+    rising = typical > above_mu
+    stable = states[:, np.append(rising[:-1] & ~rising[1:], rising[-1])]
     return tuple(stable[:, np.argmin(np.abs(stable[1:].min(axis=0) - math.log(5)))].tolist())
 
 
