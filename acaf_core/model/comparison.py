@@ -8,11 +8,10 @@ from typing import Any
 import pandas as pd
 
 from acaf_core.model.estimation import Estimate, estimate
+from acaf_core.model.health import AIC_MARGIN
 from acaf_core.model.series import fittable
 from acaf_core.model.variants import MODELS, require_choice
 from acaf_core.progress import Progress, silent
-
-_TIE = 2.0  # a difference in AIC below this is no evidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,7 @@ def _table(found: dict[str, Estimate], days: int) -> pd.DataFrame:
 
 def _recommend(table: pd.DataFrame) -> tuple[str, str]:
     """The simplest model that AIC cannot tell from the best."""
-    chosen = table.loc[table.loc[table["aic_gap"] < _TIE, "parameters"].idxmin()]
+    chosen = table.loc[table.loc[table["aic_gap"] < AIC_MARGIN, "parameters"].idxmin()]
     strict = table.loc[table["bic"].idxmin()]
     words = f"Use “{chosen['title']}”: "
     if chosen["aic_gap"] == 0:

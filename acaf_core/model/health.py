@@ -17,6 +17,9 @@ from acaf_core.model.variants import MODELS, NAMES
 
 RELIABLE_DAYS = 1000
 SURE_LABELS = 0.9
+# The gain in AIC that a larger model must show. With none, the search's best of many peaks would find two risks in
+# about one in seven series that have one.
+AIC_MARGIN = 4.0
 _GUMBEL_ALPHA = 50  # beyond it, a Fréchet tail cannot be told from an exponential one
 _SAME_PATHS = 0.02  # typical gap between log α1 and log α2
 _KS_AT_1_PERCENT = 1.628  # √n times the largest gap between the PIT's distribution and the uniform
@@ -84,8 +87,8 @@ def _one_source(states: States, findings: Findings) -> Iterator[FitWarning]:
         return
     if np.median(np.abs(np.log(states.alpha1 / states.alpha2))) < _SAME_PATHS:
         evidence = "the two tail indices are almost the same"
-    elif findings.gain <= findings.extra_parameters:  # AIC: a χ² test does not apply, as the models are not nested
-        evidence = "a model with one risk fits as well, once its fewer parameters are counted"
+    elif 2 * (findings.gain - findings.extra_parameters) < AIC_MARGIN:  # the models are not nested, so no χ² test
+        evidence = "a model with one risk fits about as well, once its fewer parameters are counted"
     else:
         return
     yield FitWarning(

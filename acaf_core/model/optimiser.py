@@ -12,6 +12,7 @@ from acaf_core.model.likelihood import SIZE, evaluate, new_scratch
 
 LOWER, UPPER, CENTRE, PRECISION = range(4)  # rows of `terms`: the box, and the Gaussian penalty
 _LONGEST_STEP = 1.0  # in any one working coordinate
+_OUTER_PRODUCT_MOVES = 3
 
 
 @kernel()
@@ -119,28 +120,28 @@ def _learn(curvature: Floats, step: Floats, g: Floats, new_g: Floats) -> None:
 
 @kernel()
 def climb(
-    x: Floats, y: Floats, median: float, two_sources: bool, terms: Floats, tolerance: float, budget: int, refresh: int
-) -> tuple[float, bool, int]:
+    x: Floats, y: Floats, median: float, two_sources: bool, terms: Floats, tolerance: float, budget: int
+) -> tuple[float, bool]:
     """Move x uphill in place until a step promises less than `tolerance`, or `budget` evaluations are spent.
 
-    Return the objective, whether it converged, and the evaluations used. The curvature starts as the scores' outer
-    product, which is near the truth from the first step, and BFGS corrects it.
+    Return the objective and whether it converged. For the first moves the curvature is the scores' outer product, which
+    is roughly right at once; BFGS then corrects it, since on real data the two differ.
     """
     scratch, curvature, skip = new_scratch(len(y)), np.zeros((SIZE, SIZE)), np.zeros((0, SIZE))
     g, new_g, step, trial = np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE)
     value = _objective(x, y, median, two_sources, terms, scratch, g, curvature)
     if value == -math.inf:
-        return value, False, 1
+        return value, False
     radius, moves = _LONGEST_STEP / 2, 0
-    for used in range(1, budget):
+    for _ in range(budget):
         promised = _propose(x, g, curvature, terms, radius, step)
         if promised < tolerance * min(1.0, 10 * radius):
-            return value, True, used
+            return value, True
         length = 0.0
         for i in range(SIZE):
             trial[i] = min(max(x[i] + step[i], terms[LOWER, i]), terms[UPPER, i])
             length = max(length, abs(step[i]))
-        afresh = moves < refresh
+        afresh = moves < _OUTER_PRODUCT_MOVES
         fresh = np.zeros((SIZE, SIZE)) if afresh else skip
         new_value = _objective(trial, y, median, two_sources, terms, scratch, new_g, fresh)
         gain = new_value - value
@@ -157,5 +158,5 @@ def climb(
             for i in range(SIZE):
                 x[i], g[i] = trial[i], new_g[i]
         elif radius < 1e-9:
-            return value, False, used
-    return value, False, budget
+            return value, False
+    return value, False

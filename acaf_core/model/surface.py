@@ -22,7 +22,7 @@ def block(level: float, persistence: float, swing: float, rate: float) -> list[f
 
 
 _LOWER = [*block(-20, 0, 0, 0.005), *block(-8, 0, 0, 0.005) * 2, -7]
-_UPPER = [*block(20, 0.9995, 10, 25), *block(6, 0.9995, 5, 25) * 2, 6]
+_UPPER = [*block(20, 0.9995, 10, 12.5), *block(6, 0.9995, 5, 12.5) * 2, 6]
 # The penalised estimator's Gaussian penalty. It leaves the levels alone.
 _CENTRE = [*block(0, 0.85, 0.1, 0.6), *block(0, 0.8, 0.2, 0.5) * 2, 1]
 _SPREAD = [math.inf, 1.5, 1.5, 1, *[math.inf, 1, 0.8, 0.5] * 2, 0.7]
@@ -69,7 +69,7 @@ class Surface:
 
     def climb(self, start: Floats, tolerance: float, budget: int) -> Peak:
         x = self.inside(start)
-        height, converged, _ = climb(x, self.y, self.median, self.variant.two_sources, self.terms, tolerance, budget, 3)
+        height, converged = climb(x, self.y, self.median, self.variant.two_sources, self.terms, tolerance, budget)
         return Peak(x, height, converged)
 
     def evaluate(self, x: Floats, with_information: bool = False) -> tuple[float, Floats, Floats]:

@@ -1,7 +1,8 @@
 """Section 4.3: the maximum over a growing one-factor market approaches its accelerated Fréchet limit.
 
 X_i = β_i Z + σ_i max(ε_1i, ε_2i), with Z standard normal, β_i uniform on (−2, 2), and σ_i from an even mixture of the
-uniforms on (0, 0.09) and (0.01, 0.08).
+uniforms on (0, 0.09) and (0.01, 0.08). As printed, the factor is some twenty times the size of the noise and hides the
+limit in any market of realistic size, so each figure is also given for a factor of daily size, 0.01 Z.
 """
 
 import math
@@ -18,6 +19,7 @@ from acaf_core.model.simulation import require_count, seeded
 from acaf_core.progress import Progress, silent
 
 _GRID = np.linspace(0.02, 6, 300)
+_DAILY = 0.01
 _BATCH = 1_000_000  # values drawn at a time
 
 
@@ -47,8 +49,8 @@ _CASES = {
 @dataclass(frozen=True, eq=False)
 class FactorConvergence:
     finding: str
-    distances: pd.DataFrame  # case, stocks, distance: the largest gap between the two distribution functions
-    curves: pd.DataFrame  # case, stocks, x, empirical, limit
+    distances: pd.DataFrame  # case, stocks, distance, distance_daily: the largest gap from the limit
+    curves: pd.DataFrame  # case, stocks, x, empirical, empirical_daily, limit: distribution functions
 
 
 def factor_study(
@@ -64,31 +66,35 @@ def factor_study(
     distances, curves, drawn = [], [], 0
     for case, noises in _CASES.items():
         for stocks in sizes:
-            maxima: list[float] = []
+            maxima: list[Floats] = []
             while len(maxima) < runs:
                 progress(drawn / (len(_CASES) * runs * sum(sizes)), f"{case}, {stocks:,} stocks")
                 batch = min(runs - len(maxima), max(1, _BATCH // stocks))
                 maxima.extend(_normalised_maxima(noises, (batch, stocks), rng))
                 drawn += batch * stocks
-            ordered = np.sort(maxima)
-            distances.append((case, stocks, uniform_distance(_limit(noises, ordered))))
-            curve = {"x": _GRID, "empirical": np.searchsorted(ordered, _GRID) / runs, "limit": _limit(noises, _GRID)}
+            both = np.sort(maxima, axis=0).T
+            distances.append((case, stocks, *(uniform_distance(_limit(noises, ordered)) for ordered in both)))
+            printed, daily = (np.searchsorted(ordered, _GRID) / runs for ordered in both)
+            curve = {"x": _GRID, "empirical": printed, "empirical_daily": daily, "limit": _limit(noises, _GRID)}
             curves.append(pd.DataFrame({"case": case, "stocks": stocks, **curve}))
-    table = pd.DataFrame(distances, columns=["case", "stocks", "distance"])
-    gaps = ", ".join(f"{gap:.2f} with {stocks:,}" for stocks, gap in table.groupby("stocks")["distance"].max().items())
+    table = pd.DataFrame(distances, columns=["case", "stocks", "distance", "distance_daily"])
+    worst = table[table["stocks"] == sizes[-1]].max()
     finding = (
-        f"The largest gap between the simulated maxima and their limit is {gaps} stocks. "
+        f"With {sizes[-1]:,} stocks, the largest gap between the distribution of the maxima and its limit is "
+        f"{worst['distance']:.2f} with the paper's factor and {worst['distance_daily']:.2f} with one of daily size. "
         f"Chance alone gives up to {1.36 / math.sqrt(runs):.2f}."
     )
     return FactorConvergence(finding, table, pd.concat(curves, ignore_index=True))
 
 
 def _normalised_maxima(noises: tuple[_Noise, _Noise], shape: tuple[int, int], rng: np.random.Generator) -> Floats:
+    """A row for each run: with the factor as printed, and at daily size."""
     sigma = np.where(rng.random(shape) < 0.5, rng.uniform(0, 0.09, shape), rng.uniform(0.01, 0.08, shape))
     common = rng.uniform(-2, 2, shape) * rng.standard_normal((shape[0], 1))
-    losses = common + sigma * np.maximum(*(noise.draw(rng, shape) for noise in noises))
+    own = sigma * np.maximum(*(noise.draw(rng, shape) for noise in noises))
     heavier = _heavier(noises)
-    return losses.max(axis=1) / (heavier.constant * np.sum(sigma**heavier.index, axis=1)) ** (1 / heavier.index)
+    norm = (heavier.constant * np.sum(sigma**heavier.index, axis=1)) ** (1 / heavier.index)
+    return np.column_stack([(size * common + own).max(axis=1) / norm for size in (1, _DAILY)])
 
 
 def _heavier(noises: tuple[_Noise, _Noise]) -> _Noise:
