@@ -1,0 +1,41 @@
+"""From a fit to forecasts, and the evidence for them. Other layers use only these names.
+
+Everywhere, q is a Series that begins with the fitted days and may run past them.
+"""
+
+from acaf_core.risk.alerts import Alert, AlertRules, Attention, alerts, attention, refresh_alerts
+from acaf_core.risk.backtesting import Backtest, backtest
+from acaf_core.risk.days import is_stale
+from acaf_core.risk.empirical import LEVELS
+from acaf_core.risk.episodes import episodes
+from acaf_core.risk.events import market_events
+from acaf_core.risk.forecasts import forecast_history
+from acaf_core.risk.horizon import HorizonLoss, horizon_losses
+from acaf_core.risk.outlook import Outlook, Reading, outlook, what_if
+from acaf_core.risk.schedule import BacktestOptions
+from acaf_core.risk.scores import METHOD_TITLES, TEST_MEANINGS
+
+__all__ = [
+    "LEVELS",
+    "METHOD_TITLES",
+    "TEST_MEANINGS",
+    "Alert",
+    "AlertRules",
+    "Attention",
+    "Backtest",
+    "BacktestOptions",
+    "HorizonLoss",
+    "Outlook",
+    "Reading",
+    "alerts",
+    "attention",
+    "backtest",
+    "episodes",
+    "forecast_history",
+    "horizon_losses",
+    "is_stale",
+    "market_events",
+    "outlook",
+    "refresh_alerts",
+    "what_if",
+]

@@ -1,0 +1,137 @@
+"""Forecasts made as they would have been at the time, and how they fared."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acaf_core.errors import InputError
+from acaf_core.model import MODELS, States, fittable
+from acaf_core.progress import Progress, portion, silent
+from acaf_core.risk.calibration import calibrate
+from acaf_core.risk.empirical import LEVELS, Tail, filtered, historical
+from acaf_core.risk.forecasts import plain
+from acaf_core.risk.refits import Refit, refit
+from acaf_core.risk.schedule import BacktestOptions, Window, windows
+from acaf_core.risk.scores import score
+from acaf_core.risk.verdict import verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """Each field is JSON or a table on a plain index. A `date` is the day forecast; for a fit, its first such day."""
+
+    options: dict[str, Any]  # the BacktestOptions, with `start` filled in
+    grade: str  # good, mixed, poor or unclear
+    verdict: list[str]  # sentences; the first is the headline
+    scores: pd.DataFrame  # method, level, days, breaches, expected, quantile_loss and the keys of TEST_MEANINGS
+    forecasts: pd.DataFrame  # date, q, method, level, var, es
+    real_time: pd.DataFrame  # date, sigma, alpha1, alpha2, dominant: as known the evening before
+    drift: pd.DataFrame  # date, converged and the parameters: a row for each refit
+    failures: pd.DataFrame  # date, model, reason
+    below_mu: pd.DataFrame  # date, model, q, mu: values that the fit in force held to be impossible
+
+
+def backtest(
+    q: pd.Series, options: BacktestOptions | None = None, progress: Progress = silent, threads: int | None = None
+) -> Backtest:
+    """Walk forward through q. No forecast uses its own day or a later one, and `threads` changes only the speed."""
+    options = (options or BacktestOptions()).settled(len(q))
+    series = fittable(q)
+    values, schedule = series.to_numpy(), windows(len(series), options)
+    start = schedule[0].split
+    two_sources = options.model if MODELS[options.model].two_sources else "acaf"
+    models = {"acaf": two_sources, "acf": "acf", "frechet": "frechet"}
+    needed = list(dict.fromkeys([options.model, *models.values()]))
+    refits = refit(values, schedule, needed, options.estimator, portion(progress, 0, 0.8), threads)
+    chosen = refits[options.model]
+    if chosen[-1].dynamics is None:
+        raise InputError(f"No window of the backtest could be fitted. {chosen[-1].failure}")
+
+    tails = {"calibrated": list(_calibrated(values, schedule, chosen, portion(progress, 0.8, 0.95)))}
+    progress(0.95, "Scoring the forecasts")
+    states = {model: list(map(partial(_states, values), schedule, refits[model])) for model in needed}
+    tails |= {method: list(map(plain, states[model])) for method, model in models.items()}
+    tails |= {"historical": [historical(values[:-1], start)], "filtered": [filtered(values[:-1], start)]}
+    tested = pd.DataFrame({"date": series.index[start:], "q": values[start:]})
+    forecasts = _forecast_table(tested, tails)
+    scores = score(forecasts)
+    grade, sentences = verdict(scores)
+    dates = series.index[[window.split for window in schedule]]
+    return Backtest(
+        options=asdict(options),
+        grade=grade,
+        verdict=sentences,
+        scores=scores,
+        forecasts=forecasts,
+        real_time=_real_time(tested, states[options.model], MODELS[options.model].splits_risk),
+        drift=_drift(dates, chosen),
+        failures=_failures(dates, refits),
+        below_mu=_below_mu(tested, states),
+    )
+
+
+def _calibrated(q: np.ndarray, schedule: list[Window], refits: list[Refit], progress: Progress) -> Iterator[Tail]:
+    for done, (window, fit) in enumerate(zip(schedule, refits, strict=True)):
+        progress(done / len(schedule), "Calibrating the forecasts")
+        if fit.dynamics is None:
+            yield Tail(*np.full((2, window.end - window.split, len(LEVELS)), np.nan))
+        else:
+            begin = fit.trained.begin
+            known = calibrate(fit.dynamics, q[begin : window.end - 1], fit.trained.split - begin)
+            yield known.tail(window.split - begin)
+
+
+def _states(q: np.ndarray, window: Window, fit: Refit) -> States:
+    if fit.dynamics is None:
+        return States(np.nan, *np.full((3, window.end - window.split), np.nan))
+    return fit.dynamics.states(q[fit.trained.begin : window.end - 1])[window.split - fit.trained.begin :]
+
+
+def _forecast_table(tested: pd.DataFrame, tails: dict[str, list[Tail]]) -> pd.DataFrame:
+    tables = []
+    for method, parts in tails.items():
+        var, es = np.concatenate([part.var for part in parts]), np.concatenate([part.es for part in parts])
+        tables += [
+            tested.assign(method=method, level=level, var=var[:, i], es=es[:, i]) for i, level in enumerate(LEVELS)
+        ]
+    return _by_date(tables)
+
+
+def _real_time(tested: pd.DataFrame, parts: list[States], splits_risk: bool) -> pd.DataFrame:
+    sigma, alpha1, alpha2 = np.hstack([[states.sigma, states.alpha1, states.alpha2] for states in parts])
+    dominant = np.where(splits_risk & ~np.isnan(alpha2), np.where(alpha2 < alpha1, "exopathic", "endopathic"), "")
+    return tested[["date"]].assign(sigma=sigma, alpha1=alpha1, alpha2=alpha2, dominant=dominant)
+
+
+def _drift(dates: pd.Index, refits: list[Refit]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"date": date, "converged": fit.converged, **fit.dynamics.params}
+        for date, fit in zip(dates, refits, strict=True)
+        if fit.dynamics and not fit.failure
+    )
+
+
+def _failures(dates: pd.Index, refits: dict[str, list[Refit]]) -> pd.DataFrame:
+    tables = [
+        pd.DataFrame({"date": dates, "model": model, "reason": pd.array([fit.failure for fit in fits], dtype="str")})
+        for model, fits in refits.items()
+    ]
+    return _by_date(tables).dropna(ignore_index=True)
+
+
+def _below_mu(tested: pd.DataFrame, states: dict[str, list[States]]) -> pd.DataFrame:
+    tables = [
+        tested.assign(model=model, mu=np.concatenate([np.full(len(part), part.mu) for part in parts]))
+        for model, parts in states.items()
+    ]
+    table = _by_date(tables)
+    return table.loc[table["q"] <= table["mu"], ["date", "model", "q", "mu"]].reset_index(drop=True)
+
+
+def _by_date(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Interleave tables that have the same rows."""
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)

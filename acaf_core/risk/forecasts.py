@@ -1,0 +1,43 @@
+"""Each day's forecast under a pinned fit."""
+
+import numpy as np
+import pandas as pd
+
+from acaf_core.model import MODELS, Fit, States, dynamics_of, fittable
+from acaf_core.risk.calibration import calibrate
+from acaf_core.risk.days import with_next_day
+from acaf_core.risk.empirical import LEVELS, Tail
+
+
+def forecast_history(fit: Fit, q: pd.Series) -> pd.DataFrame:
+    """A row for each day of q, then one for tomorrow whose q is NaN. Adding days never changes a forecast.
+
+    q begins with the fitted days. The columns are those of `Fit.paths`, `exopathic_share`, the calibrated `var95`,
+    `es95`, `var99` and `es99`, and the model's own as `plain_var95` and so on. NaN marks what does not exist: the
+    calibrated figures of the first 21 days, a plain shortfall while a tail index is 1 or less, and the share in a
+    model that does not split risk (where `dominant` is empty).
+    """
+    series, dynamics = fittable(q), dynamics_of(fit)
+    values = series.to_numpy()
+    # No row of the paths depends on its own day's value, so any number can hold tomorrow's place.
+    paths = fit.paths_on(pd.Series(np.r_[values, 0], with_next_day(series.index)))
+    states = States(dynamics.mu, *paths[["sigma", "alpha1", "alpha2"]].to_numpy().T)
+    columns = {"q": np.r_[values, np.nan]}
+    if MODELS[fit.model].splits_risk:
+        columns["exopathic_share"] = states.tail_share(LEVELS[-1])
+    else:
+        paths = paths.assign(dominant="", exopathic_share=np.nan)
+    for prefix, tail in {"": calibrate(dynamics, values, fit.n).tail(), "plain_": plain(states)}.items():
+        for level, var, es in zip(LEVELS, tail.var.T, tail.es.T, strict=True):
+            columns |= {prefix + column("var", level): var, prefix + column("es", level): es}
+    return paths.assign(**columns)
+
+
+def plain(states: States) -> Tail:
+    """The model's own quantiles and shortfalls, untouched."""
+    es = states[:, None].expected_shortfall(LEVELS)
+    return Tail(states[:, None].quantile(LEVELS), np.where(np.isfinite(es), es, np.nan))
+
+
+def column(measure: str, level: float) -> str:
+    return f"{measure}{100 * level:.0f}"

@@ -1,0 +1,99 @@
+"""A backtest's scores in plain words."""
+
+from typing import Any
+
+import pandas as pd
+
+from acaf_core.risk.scores import METHOD_TITLES
+
+_SIGNIFICANT = 0.05
+_FEW_DAYS = 250
+_EXPLODED = 2  # times the rival's loss
+
+
+def verdict(scores: pd.DataFrame) -> tuple[str, list[str]]:
+    """A grade (`good`, `mixed`, `poor` or `unclear`) and sentences, of which the first is the headline."""
+    shown, plain = (list(scores[scores["method"] == method].itertuples()) for method in ("calibrated", "acaf"))
+    grade, headline = _headline(shown)
+    sentences = [headline, *map(_coverage, shown), *_weaknesses(shown), _accuracy("It", shown)]
+    if plain:
+        missed = _levels([row for row in plain if row.kupiec_p < _SIGNIFICANT])
+        count = f"Its number of breaches was wrong at {missed}." if missed else "Its number of breaches was right."
+        sentences.append(f"{_accuracy('The plain AcAF forecast, without calibration,', plain)} {count}")
+    return grade, [*sentences, _winners(scores)]
+
+
+def _headline(rows: list[Any]) -> tuple[str, str]:
+    missed = [row for row in rows if row.kupiec_p < _SIGNIFICANT]
+    understated = [row for row in missed if row.breaches > row.expected]
+    if understated:
+        return "poor", f"The monitor's forecast understated the risk at {_levels(understated)}."
+    if rows[0].days < _FEW_DAYS:
+        return "unclear", f"Too few days were tested ({rows[0].days}) to tell a good forecast from a bad one."
+    beaten = any(row.loss_ratio > 1 and row.diebold_mariano_p < _SIGNIFICANT for row in rows)
+    if missed:
+        return "poor" if beaten else "mixed", f"The monitor's forecast was too cautious at {_levels(missed)}."
+    if beaten:
+        return "mixed", "The monitor's forecast was broken about as often as promised, but a simpler one did better."
+    if _weaknesses(rows):
+        return "mixed", "The monitor's forecast was broken about as often as promised, but failed a stricter test."
+    return "good", "The monitor's forecast held up on days it had not seen."
+
+
+def _coverage(row: Any) -> str:
+    if row.kupiec_p >= _SIGNIFICANT:
+        judgement = "within chance"
+    else:
+        judgement = "too many" if row.breaches > row.expected else "too few"
+    return (
+        f"The {row.level:.0%} forecast was broken on {row.breaches:,} of {row.days:,} days, "
+        f"against {row.expected:,.1f} expected: {judgement}."
+    )
+
+
+def _weaknesses(rows: list[Any]) -> list[str]:
+    # A wrong count alone also fails the dynamic quantile test, and is reported already.
+    patterned = [
+        row
+        for row in rows
+        if row.independence_p < _SIGNIFICANT or row.dynamic_quantile_p < _SIGNIFICANT <= row.kupiec_p
+    ]
+    findings = [
+        (patterned, "At {}, breaches were not evenly spread: take more care in the days after one."),
+        (
+            [row for row in rows if row.shortfall_p < _SIGNIFICANT],
+            "At {}, breaches went deeper than the expected shortfall said.",
+        ),
+        ([row for row in rows if row.basel == "red"], "At {}, the latest days are in Basel's red zone."),
+    ]
+    return [sentence.format(_levels(failed)) for failed, sentence in findings if failed]
+
+
+def _accuracy(subject: str, rows: list[Any]) -> str:
+    parts = [f"{_comparison(row)} at {row.level:.0%}{_certainty(row)}" for row in rows]
+    return f"{subject} had, beside filtered historical simulation, {' and '.join(parts)}."
+
+
+def _comparison(row: Any) -> str:
+    if row.loss_ratio > _EXPLODED:
+        return "over 1,000 times the error" if row.loss_ratio > 1000 else f"{row.loss_ratio:.1f} times the error"
+    if not abs(row.loss_ratio - 1) >= 0.0005:
+        return "the same error"
+    return f"{abs(row.loss_ratio - 1):.1%} {'less' if row.loss_ratio < 1 else 'more'} error"
+
+
+def _certainty(row: Any) -> str:
+    if row.loss_ratio > _EXPLODED or pd.isna(row.diebold_mariano_p):
+        return ""
+    return " (a clear difference)" if row.diebold_mariano_p < _SIGNIFICANT else " (which could be chance)"
+
+
+def _winners(scores: pd.DataFrame) -> str:
+    # Ratios, not losses: a method whose fits failed was scored on fewer days.
+    ranked = scores.sort_values("loss_ratio", kind="stable").drop_duplicates("level").sort_values("level")
+    parts = [f"{METHOD_TITLES[row.method]} at {row.level:.0%}" for row in ranked.itertuples()]
+    return f"Least error of all methods: {'; '.join(parts)}."
+
+
+def _levels(rows: list[Any]) -> str:
+    return " and ".join(f"{row.level:.0%}" for row in rows)
