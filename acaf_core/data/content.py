@@ -1,0 +1,116 @@
+"""Whether the numbers are prices, returns or maxima, and how returns are written."""
+
+import numpy as np
+
+from acaf_core.data.extraction import Extraction
+from acaf_core.data.merging import Merged
+from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
+from acaf_core.data.repairs import Repairs, some
+from acaf_core.data.vocabulary import PRICE_ROLES, RETURN_ROLES, plain
+from acaf_core.errors import InputError
+
+
+def _named_content(table: Extraction) -> str:
+    role = table.plan.value_role
+    if role == "maxima":
+        return role
+    if role in RETURN_ROLES or table.numbers.has_percent:
+        return "returns"
+    vague = role == "price" and not table.plan.headings.with_role("bar")  # "value" may head anything
+    return "prices" if role in PRICE_ROLES and not vague else ""
+
+
+def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> str:
+    """Series that cannot be of that content are taken out of `merged`."""
+    named = {content: table for table in merged.tables if (content := _named_content(table))}
+    if len(named) > 1 and not options.content:
+        (one, first), (other, second), *_ = named.items()
+        message = f"{first.grid.name} holds {one}, but {second.grid.name} holds {other}."
+        if first.grid.file == second.grid.file:
+            sheets = [(table.grid.sheet or "",) * 2 for table in merged.tables]
+            raise AmbiguousInput(f"{message} Choose one sheet.", "sheet", sheets)  # type: ignore[arg-type]
+        raise InputError(f"{message} Give files of one kind.")
+    content = options.content or next(iter(named), "")
+    if content == "maxima" or all(map(_named_content, merged.tables)):
+        return content
+    found, name = merged.found, merged.tables[0].grid.name
+    count = np.bincount(found.series, minlength=len(merged.names))
+    falls = np.bincount(found.series[found.value < 0], minlength=len(merged.names))
+    moves = count - np.bincount(found.series[found.value == 0], minlength=len(merged.names))
+    like_returns = (falls > 0.25 * moves) & (falls < moves) & (count >= 8)
+    like_prices = np.zeros(len(count), bool)
+    if like_returns.any():
+        typical = np.median(np.abs(found.value[like_returns[found.series]]))
+        level = np.bincount(found.series, found.value, len(count)) / count.clip(1)
+        like_prices = (falls == 0) & (count >= 8) & (level > 5 * typical)
+    # A price that went negative for a while wanders slowly; returns jump about.
+    for code in np.flatnonzero(like_returns) if like_prices.any() else []:
+        like_returns[code] = _persistence(found.value[slice(*np.searchsorted(found.series, [code, code + 1]))]) < 0.8
+    if like_returns.any() and like_prices.any():
+        prices, returns = (
+            [merged.names[code] for code in np.flatnonzero(like)] for like in (like_prices, like_returns)
+        )
+        if not options.content:
+            raise AmbiguousInput(
+                f"{name}: Some series look like prices ({some(prices)}) and some like returns ({some(returns)}). "
+                "Choose which to use; the others will be left out.",
+                "content",
+                choices_of("content", "prices", "returns"),
+            )
+        unfit, names = (like_returns, returns) if content == "prices" else (like_prices, prices)
+        merged.found = found[~unfit[found.series]]
+        repairs.add("other_column", len(names), some(names))
+    if content:
+        return content
+    share = falls.sum() / max(1, moves.sum())
+    if 0.2 < share < 0.8 and not like_prices.any():
+        return "returns"
+    sample = found.value[: count[found.series[0]]]
+    ratios = len(sample) >= 20 and abs(np.median(found.value[:100_000]) - 1) < 0.01 and _persistence(sample) < 0.3
+    if (share > 0.1 and not like_prices.any()) or (ratios and len(merged.names) > 1):
+        raise AmbiguousInput(
+            f"{name}: The numbers could be prices, returns or ready maxima. Choose which.",
+            "content",
+            choices_of("content"),
+        )
+    return "prices"
+
+
+def _persistence(values: np.ndarray) -> float:
+    centred = values / np.abs(values).max().clip(1e-300)
+    centred -= centred.mean()
+    return float(centred[1:] @ centred[:-1] / spread) if (spread := centred @ centred) else 1.0
+
+
+def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwise: str | None) -> str:
+    if options.return_units:
+        return options.return_units
+    first = merged.tables[0]
+    values = merged.found.value
+    role, heading = first.plan.value_role, first.plan.value_name
+    is_log = role == "log_return" or "logret" in plain(" ".join(map(" ".join, first.plan.table.above))[:2000])
+    units = ("log", "log-percent") if is_log else ("fraction", "percent")
+    if all(table.numbers.has_percent for table in merged.tables) or "%" in heading or role == "change":
+        return units[1]
+    if role == "crsp_return" and first.plan.headings.with_role("crsp_price", "identifier"):
+        return "fraction"
+    if otherwise:
+        return otherwise
+    if values.min() >= 0 and abs(np.median(values) - 1) < 0.05:
+        return "gross"
+    # A share's typical daily move is about 1%: as 0.01 it cannot be percent, and as 1 it cannot be a fraction.
+    typical = np.median(np.abs(values[values != 0])) if values.any() else 0
+    low, high = (0.004, 0.02) if intraday else (0.05, 0.15)
+    if typical < low or high < typical < 30:
+        return units[int(typical > high)]
+    raise AmbiguousInput(
+        f"{first.grid.name}: The typical return is {typical:.3g}, which could be a fraction or percent. Choose which.",
+        "return_units",
+        choices_of("return_units"),
+    )
+
+
+def losses_from_returns(returns: np.ndarray, units: str) -> np.ndarray:
+    """NaN for a fall of 100% or more, which is also where CRSP keeps its codes."""
+    change = returns / 100 if units.endswith("percent") else returns - 1 if units == "gross" else returns
+    return -change if units.startswith("log") else -np.log1p(np.where(change > -1, change, np.nan))

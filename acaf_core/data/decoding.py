@@ -1,0 +1,115 @@
+"""Bytes in any encoding to UTF-8, in pieces that end with a line."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from acaf_core.data.sources import Source
+from acaf_core.data.vocabulary import role
+from acaf_core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "gb18030", "cp932", "cp949", "cp950", "cp1251", "cp1250", "cp1254", "mac_roman")
+_LONGEST_LINE = 32 * 2**20
+
+
+class NoTable(InputError):
+    """Nothing here looks like data: among other files, this one can be passed over."""
+
+
+class Text:
+    def __init__(self, source: Source, encoding: str | None) -> None:
+        self.source = source
+        self.encoding = encoding  # stays None while all is ASCII, so that the first other byte decides
+
+    def pieces(self, size: int) -> Iterator[tuple[bytes, float]]:
+        """Whole lines, each ending in a line feed but perhaps the last, with the fraction of the file read."""
+        rest = b""
+        for chunk, fraction in self._utf8(size):
+            chunk = rest + chunk
+            cut = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
+            if b'"' in chunk and chunk.count(b'"', 0, cut) % 2 and len(chunk) < 2 * size:
+                cut = 0  # a quoted cell goes on in the next piece
+            chunk, rest = chunk[:cut], chunk[cut:]
+            if len(rest) > _LONGEST_LINE:
+                raise NoTable(f"{self.source.name}: The text has no line breaks, so it is no table. Export it as CSV.")
+            if chunk:
+                yield _unix_lines(chunk), fraction
+        if rest := rest.rstrip(b"\x1a\x00"):
+            yield _unix_lines(rest), 1.0
+
+    def _utf8(self, size: int) -> Iterator[tuple[bytes, float]]:
+        decoder = None
+        try:
+            for index, (chunk, fraction) in enumerate(self.source.chunks(size)):
+                if index == 0 and not self.encoding:
+                    self.encoding = self._marked(chunk)
+                if not self.encoding and not chunk.isascii():
+                    self.encoding = _likeliest(chunk)
+                if self.encoding:
+                    decoder = decoder or codecs.getincrementaldecoder(self.encoding)()
+                    chunk = decoder.decode(chunk).replace("\ufeff", "").encode()
+                yield chunk, fraction
+        except UnicodeError:
+            raise InputError(
+                f"{self.source.name}: Part of the text is not valid in the encoding {self.encoding}. "
+                "Choose its encoding, or save it again as UTF-8."
+            ) from None
+
+    def _marked(self, start: bytes) -> str | None:
+        for mark, encoding in _MARKS:
+            if start.startswith(mark):
+                return encoding
+        start = start[:4096].rstrip(b"\x00")
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 100 or start.startswith(b"%PDF"):
+            raise NoTable(
+                f"{self.source.name}: This is a binary file, not a table. Give CSV, text, Excel or Parquet, "
+                "or a zip or gzip of them."
+            )
+        return None
+
+
+def _unix_lines(text: bytes) -> bytes:
+    if b"\r" not in text:
+        return text
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _decoded(sample: bytes, encoding: str) -> str | None:
+    try:
+        return codecs.getincrementaldecoder(encoding)().decode(sample)
+    except UnicodeError:
+        return None
+
+
+def _likeliest(chunk: bytes) -> str:
+    """A wrong code page can misspell a name, but digits and separators are the same in all of them."""
+    if _decoded(chunk, "utf-8") is not None:
+        return "utf-8"
+    sample = b"\n".join([line[:2000] for line in chunk.splitlines() if not line.isascii()][:50])
+    texts = {page: text for page in _CODE_PAGES if (text := _decoded(sample, page)) is not None}
+    known = {page: _known_words(text) for page, text in texts.items()}
+    if max(known.values()) > 0:
+        return max(known, key=lambda page: known[page])
+    # Statistics mislead on a few accented letters; other scripts come as runs of high bytes.
+    if "cp1252" in texts and not re.search(rb"[\x80-\xff]{4}|([\x81-\x9f][\x40-\xfc]){2}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=list(texts)).best()
+    return best.encoding if best else next(iter(texts))
+
+
+def _known_words(text: str) -> int:
+    cells = [cell for cell in re.split(r'[,;|\t\n"]', text)[:300] if not cell.isascii()]
+    # Stray symbols from a wrong code page must not leave a known word behind.
+    return sum(bool(role(cell)) for cell in cells if any(c.isalpha() and not c.isascii() for c in cell))

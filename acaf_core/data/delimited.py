@@ -1,0 +1,169 @@
+"""Delimited text as a grid."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any, cast
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from acaf_core.data.dates import stamp_kind
+from acaf_core.data.decoding import NoTable, Text
+from acaf_core.data.grid import HEAD_ROWS, Block, Grid, Row, block_of_rows
+from acaf_core.data.numbers import rough_number
+from acaf_core.data.options import ImportOptions
+from acaf_core.data.sources import Source
+from acaf_core.errors import InputError
+
+BLOCK_BYTES = 8 * 2**20
+_HEAD_BYTES = 2**17
+_SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "aligned": "\t", "space": "\t", "none": "\x1f"}
+_GAPS = {"aligned": re.compile(rb" {2,}"), "space": re.compile(rb'[ \t]+(?=(?:[^"\n]*"[^"\n]*")*[^"\n]*$)', re.M)}
+_DESCRIPTIONS = {"aligned": "text in aligned columns", "none": "text in one column"}
+
+
+def delimited_grid(source: Source, options: ImportOptions) -> Grid:
+    text = Text(source, options.encoding)
+    start = b""
+    with closing(cast(Any, text.pieces(_HEAD_BYTES))) as pieces:
+        for piece, _ in pieces:
+            start += piece
+            if start.count(b"\n") >= 40 or len(start) > BLOCK_BYTES:
+                break
+    start = b"\n".join(start.split(b"\n", HEAD_ROWS)[:HEAD_ROWS])
+    _refuse_other_text(source.name, start)
+    separator = options.separator or _likeliest_separator(start)
+
+    def blocks(first_row: int, width: int) -> Iterator[Block]:
+        line, first_line = 1, head_lines[first_row]
+        for piece, fraction in text.pieces(BLOCK_BYTES):
+            if line < first_line:
+                skipped = piece.split(b"\n", first_line - line)
+                line, piece = line + len(skipped) - 1, skipped[-1]
+            if piece:
+                count = int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10)) + (not piece.endswith(b"\n"))
+                yield _block(source.name, piece, separator, np.arange(line, line + count), width, fraction)
+                line += count
+
+    def all_rows() -> list[Row]:
+        return [row for piece, _ in text.pieces(BLOCK_BYTES) for row in _rows(piece, separator)[0]]
+
+    rows, head_lines = _rows(start, separator)
+    described = _DESCRIPTIONS.get(separator, f"{separator}-separated text")
+    if text.encoding not in (None, "utf-8"):
+        described += f" in {text.encoding}"
+    head = [[cell.strip() for cell in row] for row in rows]
+    return Grid(source.name, None, described, head, head_lines, blocks, all_rows)
+
+
+def _refuse_other_text(name: str, start: bytes) -> None:
+    if not start.strip():
+        raise NoTable(f"{name}: The file is empty. Export or download it again.")
+    if re.match(rb"\s*<(!doctype|html|\?xml|table|head|body|meta)", start, re.IGNORECASE):
+        raise NoTable(
+            f"{name}: This is a web page or XML, not a table: perhaps a login or error page. Download it again, "
+            "or open it in a spreadsheet and save it as CSV."
+        )
+    if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', start):
+        raise NoTable(f"{name}: This is JSON, not a table. Ask the vendor for CSV.")
+
+
+def _normalised(text: bytes, separator: str) -> bytes:
+    if separator not in _GAPS:
+        return text
+    text = re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", text)
+    return (
+        _GAPS[separator].sub(b"\t", text) if b'"' in text or separator != "space" else re.sub(rb"[ \t]+", b"\t", text)
+    )
+
+
+def _rows(text: bytes, separator: str) -> tuple[list[Row], list[int]]:
+    """The rows, and the line on which each starts, from 1."""
+    lines = _normalised(text, separator).decode(errors="replace").removesuffix("\n").split("\n")
+    delimiter = _SEPARATORS[separator]
+    rows: list[Row] = []
+    starts: list[int] = []
+    index = 0
+    while index < len(lines):
+        # A quoted cell may hold a line break, but a stray quote must not swallow the rows after it.
+        end = index + 1
+        if lines[index].count('"') % 2:
+            closing_line = next((i for i in range(end, min(end + 5, len(lines))) if lines[i].count('"') % 2), index)
+            inside = lines[index].rpartition('"')[2] + "".join(lines[end : closing_line + 1]).partition('"')[0]
+            if inside.count(delimiter) < max(1, lines[index].count(delimiter)):
+                end = closing_line + 1
+        rows.append(_cells("\n".join(lines[index:end]), delimiter))
+        starts.append(index + 1)
+        index = end
+    return rows, starts
+
+
+def _cells(line: str, delimiter: str) -> Row:
+    if line.count('"') % 2 == 0 and '"' in line:
+        try:
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            pass
+    return line.split(delimiter)
+
+
+def _likeliest_separator(start: bytes) -> str:
+    """The one under which most rows hold both a date and a number."""
+    lines = [line[:2000] for line in start.split(b"\n") if line.strip()]
+    sample = b"\n".join(lines[:: max(1, len(lines) // 16)] + lines[1:3])
+    present = [name for name, mark in _SEPARATORS.items() if (" " if name in _GAPS else mark).encode() in sample]
+    tables = {name: _rows(sample, name)[0] for name in present}
+    scores = {name: sum(map(_data_score, rows)) for name, rows in tables.items()}
+    if scores and max(scores.values()) > 0:
+        best = max(scores, key=lambda name: scores[name])
+        # Quoted or decimal commas can make a few more rows look right than under the true separator.
+        return next(name for name in scores if scores[name] >= 0.75 * scores[best])
+    for name, rows in tables.items():
+        if name not in _GAPS and sum(len(row) > 1 for row in rows[:1] + rows) > 0.9 * (len(rows) + 1) and rows[0][1:]:
+            return name
+    return "none"
+
+
+def _data_score(row: Row) -> int:
+    cells = [cell.strip() for cell in row[:24] + row[24:][-4:]]
+    kinds = [stamp_kind(cell) for cell in cells]
+    if "written" in kinds:
+        return 2 * (kinds.count("written") > 2 or any(rough_number(cell) is not None for cell in cells))
+    return int(any(kinds) and sum(rough_number(cell) is not None for cell in cells) > 1)
+
+
+def _block(name: str, piece: bytes, separator: str, lines: np.ndarray, width: int, fraction: float) -> Block:
+    if b' "' not in piece:  # Arrow takes a quote after a space for text
+        names = [str(index) for index in range(width)]
+        try:
+            table = arrow_csv.read_csv(
+                pa.py_buffer(_normalised(piece, separator)),
+                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(piece) + 1),
+                arrow_csv.ParseOptions(delimiter=_SEPARATORS[separator], ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, pa.string()),
+                    null_values=[""],
+                    strings_can_be_null=True,
+                    check_utf8=False,
+                ),
+            )
+            if table.num_rows == len(lines):
+                return Block(
+                    [
+                        column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+                        for column in table.columns
+                    ],
+                    lines,
+                    fraction,
+                )
+        except pa.ArrowInvalid:
+            pass
+    if len(lines) * width > 50 * len(piece) + 10**6:
+        raise InputError(f"{name}: Most rows are far shorter than the heading. Export the table again.")
+    rows, starts = _rows(piece, separator)
+    block = block_of_rows(rows, [lines[start - 1] for start in starts], width, fraction)
+    block.ends_abruptly = not piece.endswith(b"\n")
+    return block

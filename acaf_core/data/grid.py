@@ -1,0 +1,64 @@
+"""A file or sheet as rows of cells: its first rows for inspection, and all of it in blocks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+import pyarrow as pa
+
+HEAD_ROWS = 300
+Row = list[str]
+
+
+@dataclass
+class Block:
+    columns: list[pa.Array]  # text with empty cells null, or a Parquet file's own types
+    lines: np.ndarray
+    fraction: float  # of the file, read so far
+    lengths: np.ndarray | None = None  # cells in each row, where they are not all the table's width
+    ends_abruptly: bool = False  # the last line has no line end
+
+    def row(self, index: int) -> Row:
+        return [(column[index].cast(pa.string()).as_py() or "").strip() for column in self.columns]
+
+
+@dataclass
+class Grid:
+    file: str
+    sheet: str | None
+    format: str
+    head: list[Row]  # trimmed
+    head_lines: list[int]
+    blocks: Callable[[int, int], Iterator[Block]]  # from this row of the head on, at this width
+    all_rows: Callable[[], list[Row]]
+    unit: str = "line"
+
+    @property
+    def name(self) -> str:
+        return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
+
+    def turned(self) -> "Grid":
+        rows = [list(row) for row in zip_longest(*self.all_rows(), fillvalue="")]
+        return grid_of_rows(self.file, self.sheet, self.format, rows, "column")
+
+
+def block_of_rows(rows: Sequence[Row], lines: Sequence[int], width: int, fraction: float) -> Block:
+    """A row's length leaves out empty cells beyond the width, which mean nothing."""
+    lengths = [len(row) if len(row) <= width or any(map(str.strip, row[width:])) else width for row in rows]
+    columns = [
+        pa.array([(row[index] or None) if index < len(row) else None for row in rows], pa.string())
+        for index in range(width)
+    ]
+    return Block(columns, np.array(lines), fraction, np.array(lengths))
+
+
+def grid_of_rows(file: str, sheet: str | None, format: str, rows: list[Row], unit: str = "row") -> Grid:
+    def blocks(start: int, width: int) -> Iterator[Block]:
+        step = max(1, 200_000 // width)
+        for first in range(start, len(rows), step):
+            last = min(first + step, len(rows))
+            yield block_of_rows(rows[first:last], range(first + 1, last + 1), width, last / len(rows))
+
+    head = [[cell.strip() for cell in row] for row in rows[:HEAD_ROWS]]
+    return Grid(file, sheet, format, head, list(range(1, len(head) + 1)), blocks, lambda: rows, unit)

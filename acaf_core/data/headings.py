@@ -1,0 +1,144 @@
+"""From the rows above a table to a field and a ticker for each column."""
+
+import re
+from dataclasses import dataclass
+
+from acaf_core.data.grid import Row
+from acaf_core.data.table import Table
+from acaf_core.data.vocabulary import DATATYPES, DATE_ROLES, LETTERS, MISSING, VALUE_ROLES, meaning, plain, role
+
+_FIELD_ROLES = (*VALUE_ROLES, "bar", "quote", "other")
+_TITLE_TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.=^/-]{0,11}( [A-Z]{2})?( (Equity|Index|Curncy|Comdty))?")
+
+
+@dataclass(frozen=True)
+class Headings:
+    texts: Row  # the row that names the columns
+    meanings: list[tuple[str, int]]  # each column's role and rank, or ("", 0)
+    tickers: Row  # the series that each column belongs to, where the heading says
+    has_fields: bool  # columns are fields such as open and close, rather than series
+    title_ticker: str = ""
+    title_lines: int = 0
+
+    def with_role(self, *roles: str) -> list[int]:
+        """Best first."""
+        found = [(roles.index(kind), rank, c) for c, (kind, rank) in enumerate(self.meanings) if kind in roles]
+        return [column for *_, column in sorted(found)]
+
+
+def read_headings(table: Table, numeric: list[int], as_series: bool) -> Headings:
+    """`numeric` lists the columns that may hold values. `as_series` rules out reading them as fields."""
+    blank = [""] * table.width
+    rows = [row for row in table.above[-12:] if any(row[column] for column in numeric)][::-1]
+    fields = None if as_series else max(rows, key=lambda row: _field_score(row, numeric), default=None)
+    if fields is not None and _field_score(fields, numeric):
+        others = [row for row in table.above[-12:][::-1] if row is not fields]
+        texts = list(fields)
+        for row in others[:3]:  # pandas names the index on a row of its own, and vendors split headings over two
+            for column, cell in enumerate(row):
+                if cell and column not in numeric and (not texts[column] or (column == table.date and _is_date(cell))):
+                    texts[column] = cell if not _is_date(texts[column]) else texts[column]
+        tickers, title = _tickers_above(others, fields, numeric), _title_ticker(others)
+        return Headings(texts, _meanings(texts), tickers, True, title, len(others) - any(tickers))
+    names = max(rows, key=lambda row: _name_score(row, numeric, table.date), default=blank)
+    if sum(bool(names[column]) for column in numeric) < len(numeric) / 2 and not any(map(_is_date, names[:40])):
+        names = blank  # only a title
+    titles = len(table.above) - (names is not blank)
+    split = [_ticker_and_field(name) if column in numeric else ("", ("", 0)) for column, name in enumerate(names)]
+    if not as_series and sum(bool(found[0]) for _, found in split) > 0.6 * sum(bool(names[c]) for c in numeric):
+        meanings = [found if ticker else meaning(name) for name, (ticker, found) in zip(names, split, strict=True)]
+        if any(kind in VALUE_ROLES for kind, _ in meanings):
+            return Headings(names, meanings, [ticker for ticker, _ in split], True, "", titles)
+    return Headings(names, [meaning(name) for name in names], names, False, _title_ticker(table.above), titles)
+
+
+def _is_date(heading: str) -> bool:
+    return role(heading) in DATE_ROLES
+
+
+def _meanings(row: Row) -> list[tuple[str, int]]:
+    letters = [plain(cell) for cell in row]
+    if {*"ohlc"} <= {*letters} and len(row) <= 14:
+        return [(LETTERS[k], 0) if k in LETTERS else meaning(cell) for k, cell in zip(letters, row, strict=True)]
+    meanings = [meaning(cell) for cell in row]
+    if any(kind == "bar" for kind, _ in meanings):  # "Máxima" is the day's high in Portuguese
+        return [("bar", 0) if kind == "maxima" else (kind, rank) for kind, rank in meanings]
+    return meanings
+
+
+def _field_score(row: Row, numeric: list[int]) -> int:
+    """Above zero if the row names fields. LOW, RET and Q are tickers too, so one known word among many is not enough."""
+    meanings = _meanings(row)
+    named = [column for column in numeric if row[column]]
+    roles = [meanings[column][0] for column in named]
+    known = sum(map(bool, roles))
+    if "maxima" in roles:
+        beside = {plain(cell) for cell in row} & {"source", "sigma"}
+        others = [kind for kind in roles if kind not in ("maxima", "other", *DATE_ROLES)]
+        if beside or not others or (any(row[c] == "q" for c in named) and len(named) <= 4):
+            return 100 + known
+    fields = sum(kind in _FIELD_ROLES for kind in roles)
+    words = [c for c in named if meanings[c][0] in VALUE_ROLES and not re.fullmatch("[A-Z]{1,4}", row[c])]
+    unmistakable = any(meanings[c][0] in ("adjusted", "close") for c in words) or "crsp_price" in roles
+    has_ticker = any(kind in ("ticker", "identifier") for kind, _ in meanings)
+    if unmistakable or (words and len(named) <= 8) or (has_ticker and fields and len(named) <= 40):
+        return known
+    return known if fields > len(named) / 2 or roles.count("bar") >= 3 else 0
+
+
+def _name_score(row: Row, numeric: list[int], date: int | None) -> tuple[float, ...]:
+    """Tickers differ from each other, as units and group names do not."""
+    names = {row[column] for column in numeric if row[column] and not row[column].startswith("#")}
+    label = row[date] if date is not None else ""
+    return len(names), role(label) == "ticker" and plain(label) != "name", _is_date(label), sum(map(bool, row))
+
+
+def _tickers_above(rows: list[Row], fields: Row, numeric: list[int]) -> Row:
+    """For fields that repeat across the table: the row that tells the repeats apart, spread over each one's columns."""
+    meanings = _meanings(fields)
+    values = [plain(fields[column]) for column in numeric if meanings[column][0] in VALUE_ROLES]
+    repeats = max(map(values.count, set(values)), default=0)
+    labelled = [row for row in rows if role(row[0]) == "ticker" and sum(map(bool, row)) > 2]
+    if repeats < 2 and not labelled:
+        return [""] * len(fields)
+
+    def names(row: Row) -> Row:
+        return [cell if column or not role(cell) else "" for column, cell in enumerate(row)]
+
+    distinct = [(len({*names(row)} - {""}), row) for row in labelled + rows]
+    row = min(distinct, key=lambda pair: abs(pair[0] - repeats), default=(0, []))[1]
+    if len({*names(row)} - {""}) < min(repeats, 2):
+        return [""] * len(fields)
+    spread, current = [], ""
+    for cell in names(row):
+        spread.append(current := cell or current)
+    return spread
+
+
+def _title_ticker(rows: list[Row]) -> str:
+    for row in rows:
+        cells = [cell for cell in row if cell]
+        pair = cells if len(cells) == 2 else cells[0].split(":", 1) if len(cells) == 1 else []
+        if len(pair) == 2 and role(pair[0]) == "ticker" and not role(pair[1]) and pair[1].strip():
+            return pair[1].strip()
+    return next((ticker for row in rows if (ticker := lone_ticker(row))), "")
+
+
+def lone_ticker(row: Row) -> str:
+    cells = [cell for cell in row if cell]
+    is_ticker = len(cells) == 1 and _TITLE_TICKER.fullmatch(cells[0]) and not re.fullmatch(r"[\d./-]{8,}", cells[0])
+    return cells[0] if is_ticker and not (MISSING.fullmatch(cells[0]) and len(cells[0]) > 2) else ""
+
+
+def _ticker_and_field(name: str) -> tuple[str, tuple[str, int]]:
+    """AAPL.Adjusted, Close_AAPL, ('Close', 'AAPL') and @AAPL(RI) each hold both."""
+    if (match := re.fullmatch(r"(.+)\((\w{1,2})\)(~\w+\$?)?", name)) and match[2].lower() in DATATYPES:
+        return match[1], (DATATYPES[match[2].lower()], 0)
+    cuts = list(re.finditer(r"[\s._:|,/()\[\]'-]+", name[:80]))
+    suffixes = [(name[: cut.start()], name[cut.end() :]) for cut in cuts]
+    prefixes = [(name[cut.end() :], name[: cut.start()]) for cut in cuts]
+    pairs = [pair for pair in suffixes + prefixes if role(pair[1]) in _FIELD_ROLES and plain(pair[0])]
+    if not pairs or role(name):
+        return "", ("", 0)
+    ticker, field = max(pairs, key=lambda pair: (len(plain(re.sub(r"\(.*?\)", "", pair[1]))), -len(pair[1])))
+    return ticker.strip(" ()[]'\","), meaning(field)

@@ -1,0 +1,117 @@
+"""Each day's worst loss, and the returns that a user has ruled out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acaf_core.data.panel import DAY, Panel, date_index, distinct_days
+from acaf_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """A whole ticker, or its return at `stamp`: a date, or a date and time. A date covers all of an intraday day."""
+
+    ticker: str
+    stamp: str | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.ticker, str):
+            raise InputError("An exclusion needs a ticker.")
+        if self.stamp is not None:
+            object.__setattr__(self, "stamp", _normal_stamp(str(self.stamp).strip()))
+
+    def __str__(self) -> str:
+        return f"{self.ticker} {self.stamp}".strip() if self.stamp else f"{self.ticker} (every day)"
+
+    def to_json(self) -> dict[str, Any]:
+        return {"ticker": self.ticker, "stamp": self.stamp}
+
+    @classmethod
+    def from_json(cls, record: Mapping[str, Any]) -> "Exclusion":
+        if not isinstance(record, Mapping) or "ticker" not in record:
+            raise InputError("An exclusion needs a ticker, and may have a stamp.")
+        return cls(record["ticker"], record.get("stamp"))
+
+    def rows(self, panel: Panel) -> slice:
+        """The points of the panel that this covers; there may be none."""
+        rows = panel.rows_of(self.ticker)
+        if self.stamp is None:
+            return rows
+        start = stamp_seconds(self.stamp)
+        end = start + (1 if panel.is_intraday and " " in self.stamp else DAY)
+        first, last = np.searchsorted(panel.points.stamp[rows], [start, end]) + rows.start
+        return slice(int(first), int(last))
+
+
+def _normal_stamp(text: str) -> str:
+    if text.isdecimal() and len(text) < 8:  # a position in undated maxima
+        return str(int(text))
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f'"{text}" is not a date. Write it as 2010-07-20, or 2010-07-20 14:35 for a bar.') from None
+    return moment.isoformat(" ")[: 16 if len(text) > 10 else 10]
+
+
+def stamp_seconds(stamp: object) -> int:
+    text = _normal_stamp(str(stamp))
+    return int(text) * DAY if text.isdecimal() else int(np.datetime64(text, "s").astype(np.int64))
+
+
+def remaining_losses(panel: Panel, exclusions: Iterable[Exclusion]) -> np.ndarray:
+    loss = panel.points.loss.copy()
+    for exclusion in exclusions:
+        loss[exclusion.rows(panel)] = np.nan
+    return loss
+
+
+def worst_rows(panel: Panel, loss: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each day that counts, in order: the point with the largest loss, and how many series had a return."""
+    rows = np.flatnonzero(~np.isnan(loss))
+    loss = loss[rows]
+    days, day = distinct_days(panel.points.stamp[rows] // DAY)
+    largest = np.full(len(days), -np.inf)
+    np.maximum.at(largest, day, loss)
+    at_top = np.flatnonzero(loss == largest[day])
+    worst = rows[at_top[np.unique(day[at_top], return_index=True)[1]]]
+    if panel.is_intraday:
+        first_of_day = (np.diff(day, prepend=-1) != 0) | (np.diff(panel.points.series[rows], prepend=-1) != 0)
+        return worst, np.bincount(day[first_of_day], minlength=len(days))
+    count = np.bincount(day, minlength=len(days))
+    padded = (count > 1) & (np.bincount(day[loss == 0], minlength=len(days)) == count)
+    return worst[~padded], count[~padded]
+
+
+def daily_maxima(panel: Panel, exclusions: Iterable[Exclusion] = ()) -> pd.DataFrame:
+    """Indexed by date (by position from 1 for undated maxima), with the columns
+
+    q; source (the ticker, the time, or both); ticker and stamp (together, the Exclusion of this loss);
+    previous_price and price (NaN without prices); series (how many had a return that day).
+    """
+    rows, count = worst_rows(panel, remaining_losses(panel, exclusions))
+    if not len(rows):
+        raise InputError("The exclusions leave no loss on any day. Take some of them back.")
+    worst = panel.points[rows]
+    tickers = [panel.names[code] for code in worst.series]
+    days = worst.stamp // DAY
+    written = np.datetime_as_string(worst.stamp.astype("datetime64[s]"), "m" if panel.is_intraday else "D")
+    stamps = [text.replace("T", " ") for text in (written if panel.is_dated else days.astype(str)).tolist()]
+    sources = tickers
+    if panel.is_intraday:
+        several = len(panel.names) > 1
+        sources = [f"{t} {s[11:]}" if several else s[11:] for t, s in zip(tickers, stamps, strict=True)]
+    columns = {
+        "q": worst.loss + 0.0,  # no negative zero
+        "source": sources,
+        "ticker": tickers,
+        "stamp": stamps,
+        "previous_price": worst.previous,
+        "price": worst.price,
+        "series": count,
+    }
+    return pd.DataFrame(columns, index=date_index(days) if panel.is_dated else pd.Index(days, name="date"))

@@ -1,0 +1,83 @@
+"""What a series is called, and when two names mean one series."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from acaf_core.data.dates import parse_day
+from acaf_core.data.table import Table
+from acaf_core.data.vocabulary import FILE_NOISE
+
+_EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz))+$", re.IGNORECASE)
+_PERIODS = re.compile(
+    r"(?<![^\W_])(\d\d?[-.]\d\d?[-.]\d{4}|(19|20)\d\d([-_.]?\d\d){0,2}|\d{8,}|q[1-4]|(part|chunk)[-_ ]?\d+)(?![^\W_])|\(\d+\)",
+    re.IGNORECASE,
+)
+_DEFAULT_SHEET = re.compile(r"(sheet|worksheet|tabelle|feuil|hoja|foglio|planilha|blad|лист|工作表|シート) ?\d*", re.I)
+
+
+@dataclass(frozen=True)
+class Label:
+    """Labels with one key are one series, unless they give different values for the same dates.
+
+    That joins a ticker's yearly files, and a share that changes trading segment, yet keeps apart files whose
+    names say nothing, and two securities that share a symbol.
+    """
+
+    key: str
+    name: str
+    variant: str = ""
+    full_name: str = ""  # used if it proves to be a series of its own
+    inferred: bool = False  # from a file's name or a title, so that one clash discredits the whole key
+
+
+def tidy(text: str) -> str:
+    if not (text.isascii() and text.isprintable()):
+        text = "".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFKC", text))
+    # Undo what protects text in spreadsheets: ="000991" and a leading apostrophe.
+    return " ".join(re.sub(r"""^="(.*)"$|^'(?=[\s=+@\d-])""", r"\1", text.strip()).split())
+
+
+def _key(name: str) -> str:
+    return name.casefold().rstrip(".")
+
+
+def named(ticker: str, identifier: str = "", qualifier: str = "") -> Label:
+    ticker, identifier, qualifier = tidy(ticker), tidy(identifier), tidy(qualifier)
+    name = ticker or identifier
+    if identifier:  # tickers change and are reused; a permanent number is not
+        return Label(f"#{identifier}", name, qualifier, f"{name} ({qualifier})" if qualifier else name)
+    return Label(_key(name), name, f"{name} {qualifier}", f"{name} ({qualifier})" if qualifier else name)
+
+
+def inferred(table: Table, title: str = "") -> tuple[Label, str]:
+    """For a table of one series with no ticker column. Also says where the name came from."""
+    grid = table.grid
+    parts = [_EXTENSIONS.sub("", part) for part in PurePosixPath(grid.file).parts[::-1]]
+    sheet = grid.sheet if grid.sheet and not _DEFAULT_SHEET.fullmatch(grid.sheet) else ""
+    candidates = [(tidy(title), "a title"), (_gist(sheet), "sheet name"), *((_gist(p), "file name") for p in parts)]
+    name, origin = next(((name, origin) for name, origin in candidates if name), (tidy(sheet or parts[0]), "file name"))
+    key = _key(name) if any(name for name, _ in candidates) else ""
+    full_name = tidy(grid.sheet or parts[0])
+    return Label(key, name, grid.name, full_name, inferred=True), origin
+
+
+def _gist(name: str) -> str:
+    words = FILE_NOISE.sub(" ", _PERIODS.sub(" ", re.sub(r"(?<=[a-z])(?=Data)", " ", tidy(name))).replace("_", " "))
+    return " ".join(words.split()).strip(" -.,")
+
+
+def date_in_name(table: Table) -> str:
+    """For a table of one day's prices: the date that its sheet, title or file is named after."""
+    titles = [" ".join(row) for row in table.above[:-1]]
+    for text in (table.grid.sheet or "", PurePosixPath(table.grid.file).name, *titles):
+        for pattern, spelling in (
+            (r"((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)", "{}-{}-{}"),
+            (r"(\d\d)[-_./]?(\d\d)[-_./]?((?:19|20)\d\d)", "{}/{}/{}"),
+            (r"(\d\d?)[-_ ]?([A-Za-z]{3,9})[-_ ]?((?:19|20)\d\d)", "{} {} {}"),
+        ):
+            for match in re.finditer(rf"(?<!\d){pattern}(?!\d)", text):
+                if parse_day(written := spelling.format(*match.groups())):
+                    return written
+    return ""

@@ -1,0 +1,139 @@
+"""Numbers in any spelling. The decimal mark is decided from whole columns."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from acaf_core.data.evidence import Evidence
+from acaf_core.data.repairs import Repairs, shortened
+from acaf_core.data.vocabulary import CURRENCIES, MISSING
+
+_SPACES = " \u00a0\u202f\u2009"
+# Each step is a pattern and its replacement, in the syntax common to Python and Arrow.
+_CLEANING = (
+    ("[−–]", "-"),
+    (f'^[=\'"{_SPACES}]+|["*%{_SPACES}]+$', ""),
+    (r"^\((.*)\)$", r"-\1"),
+    (f"^([+-]?){CURRENCIES}[{_SPACES}]*", r"\1"),
+    (f"[{_SPACES}]*{CURRENCIES}$", ""),
+    (r"^([0-9.,]+)-$", r"-\1"),
+    (f"([0-9])['’{_SPACES}]([0-9]{{3}})", r"\1\2"),
+    (f"([0-9])['’{_SPACES}]([0-9]{{3}})", r"\1\2"),
+)
+_EXPONENT = r"([eE][+-]?[0-9]+)?$"
+_SPELLINGS = {
+    "point": r"^[+-]?(([0-9]+|[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3})(\.[0-9]*)?|\.[0-9]+)" + _EXPONENT,
+    "comma": r"^[+-]?(([0-9]+|[1-9][0-9]{0,2}(\.[0-9]{3})+)(,[0-9]*)?|,[0-9]+)" + _EXPONENT,
+}
+_PLAIN = r"^[+-]?[0-9.,]*[0-9]$"
+_DOUBTFUL = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_STEPS = [(re.compile(pattern), replacement) for pattern, replacement in _CLEANING]
+_POINT, _COMMA = (re.compile(pattern) for pattern in _SPELLINGS.values())
+
+
+@lru_cache(maxsize=2**14)
+def rough_number(cell: str) -> float | None:
+    """One cell under whichever decimal mark fits: good enough to find the table, never used for results."""
+    if len(cell) > 40:
+        return None
+    if not _POINT.match(cell):
+        for pattern, replacement in _STEPS:
+            cell = pattern.sub(replacement, cell)
+    if _POINT.match(cell):
+        return float(cell.replace(",", ""))
+    return float(cell.replace(".", "").replace(",", ".")) if _COMMA.match(cell) else None
+
+
+def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def _floats(cells: pa.Array) -> np.ndarray:
+    values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+class NumberParser:
+    """Parses the blocks of one table, gathering what they show about the decimal mark."""
+
+    def __init__(self, decimal: str | None, repairs: Repairs) -> None:
+        self.evidence = Evidence(decimal)
+        self.repairs = repairs
+        self.has_percent = False
+        self.garbled = 0  # cells with digits that are still no number
+        self.likelier = "point"  # if nothing settles it
+
+    def parse(self, cells: pa.Array, place: Callable[[int], str]) -> np.ndarray:
+        if not pa.types.is_string(cells.type):
+            return _floats(cells)
+        if self.evidence.assumed != "comma":
+            try:
+                values = _floats(cells)
+            except pa.ArrowInvalid:
+                pass
+            else:
+                for start in range(0, len(cells), 2**14):
+                    if "point" in self.evidence.proofs:
+                        break
+                    self._weigh(cells[start : start + 2**14], lambda row: place(start + row))  # noqa: B023
+                self.evidence.assumed = "point"
+                return values
+        return self._parse_spelled(cells, place)
+
+    def _parse_spelled(self, written: pa.Array, place: Callable[[int], str]) -> np.ndarray:
+        cells = pc.utf8_trim_whitespace(written)
+        dressed = ~_matches(cells, _PLAIN) & cells.is_valid().to_numpy(zero_copy_only=False)
+        if dressed.any():
+            bare = cells.filter(dressed)
+            self.has_percent |= bool(_matches(bare, "[0-9].?%").any())
+            for pattern, replacement in _CLEANING:
+                bare = pc.replace_substring_regex(bare, pattern, replacement)
+            cells = pc.replace_with_mask(cells, pa.array(dressed), bare)
+        fits = self._weigh(cells, place)
+        mark = self.evidence.assume(self.likelier)
+        as_comma = fits["comma"] & (~fits["point"] | (mark == "comma"))
+        as_point = fits["point"] & ~as_comma
+        values = np.full(len(cells), np.nan)
+        values[as_point] = _floats(pc.replace_substring(cells.filter(as_point), ",", ""))
+        values[as_comma] = _floats(
+            pc.replace_substring(pc.replace_substring(cells.filter(as_comma), ".", ""), ",", ".")
+        )
+        self._account_for(written, ~(as_point | as_comma), place)
+        return values
+
+    def _weigh(self, cells: pa.Array, place: Callable[[int], str]) -> dict[str, np.ndarray]:
+        fits = {mark: _matches(cells, pattern) for mark, pattern in _SPELLINGS.items()}
+        stored = _matches(cells, "e0$")  # a workbook's true numbers, which say nothing about its text
+        for mark, other in (("point", "comma"), ("comma", "point")):
+            if len(rows := np.flatnonzero(fits[mark] & ~fits[other] & ~stored)):
+                self.evidence.proofs.setdefault(mark, (place(rows[0]), cells[rows[0]].as_py()))
+        doubtful = _matches(cells, _DOUBTFUL)
+        if doubtful.any() and not self.evidence.doubt:
+            row = int(doubtful.argmax())
+            self.evidence.doubt = (place(row), cells[row].as_py())
+            self.likelier = _likelier(cells.filter(doubtful), cells.filter(_matches(cells, "^[1-9][0-9]{0,2}$")))
+        return fits
+
+    def _account_for(self, written: pa.Array, failed: np.ndarray, place: Callable[[int], str]) -> None:
+        for entry in pc.value_counts(written.filter(failed).drop_null()).to_pylist():
+            text, count = entry["values"].strip(), entry["counts"]
+            if MISSING.fullmatch(text):
+                self.repairs.add("missing", count if text else 0, f'such as "{shortened(text)}"')
+                continue
+            first = "" if self.garbled else place(pc.index(written, entry["values"]).as_py())
+            self.repairs.add("unreadable", count, f'{first}: "{shortened(text)}"')
+            self.garbled += count * any(c.isdigit() for c in text)
+
+
+def _likelier(marked: pa.Array, bare: pa.Array) -> str:
+    """Every mark has three digits after it. Beside 987, 1.012 is a thousand; beside 2, it is one."""
+    text = marked[0].as_py()
+    written, other = ("comma", "point") if "," in text else ("point", "comma")
+    if not len(bare):
+        return "point"
+    as_decimals = _floats(pc.replace_substring(marked, ",", "."))
+    return other if _floats(bare).max() > 30 * np.abs(as_decimals).min() else written

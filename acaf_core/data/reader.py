@@ -1,0 +1,107 @@
+"""The pipeline: decode, find the table, name the columns, parse, shape."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from acaf_core.data.assembly import Assembly
+from acaf_core.data.binary_tables import parquet_grid, workbook_grids
+from acaf_core.data.columns import Plan, plan_columns
+from acaf_core.data.conventions import settle
+from acaf_core.data.decoding import NoTable
+from acaf_core.data.delimited import delimited_grid
+from acaf_core.data.extraction import Conventions, Extraction
+from acaf_core.data.limits import Limits
+from acaf_core.data.options import ImportOptions
+from acaf_core.data.panel import Panel
+from acaf_core.data.repairs import Repairs, some
+from acaf_core.data.sources import Source, open_sources
+from acaf_core.data.table import find_table
+from acaf_core.data.vocabulary import VALUE_ROLES, role
+from acaf_core.progress import Progress, portion, silent
+
+
+def read_panel(
+    paths: Iterable[Path | str],
+    options: ImportOptions | None = None,
+    limits: Limits | None = None,
+    progress: Progress = silent,
+    *,
+    continuing: Panel | None = None,
+) -> Panel:
+    """Read files, folders and archives.
+
+    With `continuing`, they are to be appended to that panel: a single row or series is then enough, and what
+    so little cannot show (the spacing, the units) is taken from it.
+    """
+    options, limits = options or ImportOptions(), limits or Limits()
+    progress(0.0, "Opening the files")
+    with open_sources(paths, limits) as sources:
+        survey = _Survey(options)
+        tables: list[Extraction] = []
+        total, done = sum(source.size for source in sources) or 1, 0
+        for source in sources:
+            step = portion(progress, 0.85 * done / total, 0.85 * (done + source.size) / total)
+            step(0.0, f"Reading {source.name}")
+            for plan in survey.plans(source):
+                tables.append(
+                    Extraction(plan, options, Conventions(options.decimal, options.date_order), limits).run(step)
+                )
+            done += source.size
+        if not tables:
+            raise survey.passed_over[0][1]
+        for index, conventions in enumerate(settle(tables, options)):
+            if conventions:
+                tables[index] = Extraction(tables[index].plan, options, conventions, limits).run(
+                    portion(progress, 0.85, 0.85)
+                )
+    progress(0.9, "Working out the losses")
+    repairs = Repairs()
+    repairs.add("skipped_file", len(survey.passed_over), some([name for name, _ in survey.passed_over]))
+    for table in tables:
+        repairs.extend(table.repairs.listed())
+    panel = Assembly(tables, options, repairs, continuing.reading if continuing else None).panel(
+        limits, list(survey.sheets)
+    )
+    progress(1.0, "Read")
+    return panel
+
+
+class _Survey:
+    """Finds the tables in each source, and remembers what held none: a read-me, a sheet of notes."""
+
+    def __init__(self, options: ImportOptions) -> None:
+        self.options = options
+        self.passed_over: list[tuple[str, NoTable]] = []
+        self.sheets: dict[str, None] = {}
+
+    def plans(self, source: Source) -> Iterator[Plan]:
+        before, plans = len(self.passed_over), []
+        try:
+            if source.kind == "workbook":
+                grids, names = workbook_grids(source, self.options.sheet)
+                self.sheets |= dict.fromkeys(names)
+            else:
+                grids = [parquet_grid(source) if source.kind == "parquet" else delimited_grid(source, self.options)]
+            if not grids:
+                raise NoTable(f"{source.name}: The workbook has no visible sheet. Unhide the one with the prices.")
+        except NoTable as error:
+            grids = []
+            self.passed_over.append((source.name, error))
+        # Of sheets named Open, Close and Volume, only the best price is wanted.
+        fields = {role(grid.sheet or "") for grid in grids}
+        best = next((kind for kind in VALUE_ROLES if kind in fields), None)
+        for grid in grids:
+            try:
+                if (
+                    best
+                    and role(grid.sheet or "") in (*VALUE_ROLES, "bar")
+                    or (best and (grid.sheet or "").lower() == "volume")
+                ):
+                    if role(grid.sheet or "") != best:
+                        raise NoTable(f"{grid.name}: Another sheet has the closing prices.")
+                plans.append(plan_columns(find_table(grid, self.options), self.options))
+            except NoTable as error:
+                self.passed_over.append((grid.name, error))
+        if source.alone and not plans:
+            raise self.passed_over[before][1]
+        yield from plans

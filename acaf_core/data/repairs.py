@@ -1,0 +1,81 @@
+"""The record of everything that was left out, mended or assumed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+# A caution may change what the result means; the rest is housekeeping.
+_CAUTIONS = {
+    "unreadable": "Cells that are not numbers, treated as missing",
+    "impossible_return": "Returns of -100% or worse, left out",
+    "conflict": "Rows that disagreed with another for the same time, left out",
+    "cut_off": "Last lines that were cut short, left out",
+    "second_table": "Further tables below the first, left out",
+    "skipped_file": "Files or sheets with no table of dates and numbers, left out",
+    "no_ticker": "Rows with no ticker, left out",
+    "calendars": "Series that lose many returns because other series have dates that they lack",
+    "not_daily": "Dates that are more than a day apart, so each loss covers the whole period",
+    "long_gap": "Returns that span over ten days with no price in any series, kept",
+}
+_HOUSEKEEPING = {
+    "title": "Lines above the table, skipped",
+    "note": "Lines of text within or below the table, skipped",
+    "short_row": "Rows with fewer cells than the table, read as missing at the end",
+    "missing": "Cells marked as missing",
+    "empty_series": "Series with no usable number, left out",
+    "other_column": "Columns that are not series, left out",
+    "not_positive": "Prices of zero or less, treated as missing",
+    "midpoint": "Negative CRSP prices, read as the bid-ask midpoints that they are",
+    "repeat": "Rows that repeat another exactly, left out",
+    "earlier_in_day": "Prices followed by a later one on the same day, left out",
+    "reversed": "Tables with the newest row first, turned round",
+    "holiday": "Days on which no price moved (padded holidays), left out",
+    "gap": "Returns across a missing price, left out",
+    "empty_interval": "Returns across intervals with no price, left out",
+    "overnight": "Overnight returns, left out",
+    "outside_session": "Returns outside the session hours, left out",
+    "no_return": "Days with prices but no return, left out",
+}
+_WORDING = _CAUTIONS | _HOUSEKEEPING
+
+
+@dataclass(frozen=True)
+class Repair:
+    code: str
+    description: str
+    count: int
+    example: str = ""  # the first case, or the one with the largest loss
+    largest_loss: float | None = None
+    caution: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.description}: {self.count:,}" + (f" ({self.example})" if self.example else "")
+
+
+class Repairs:
+    def __init__(self) -> None:
+        self._found: dict[str, Repair] = {}
+
+    def add(self, code: str, count: int = 1, example: str = "", largest_loss: float | None = None) -> None:
+        self.extend([Repair(code, _WORDING[code], int(count), example, largest_loss, code in _CAUTIONS)])
+
+    def extend(self, repairs: Sequence[Repair]) -> None:
+        for new in repairs:
+            if old := self._found.get(new.code):
+                shown = new if (new.largest_loss or 0) > (old.largest_loss or 0) else old
+                self._found[new.code] = replace(shown, count=old.count + new.count)
+            elif new.count:
+                self._found[new.code] = new
+
+    def listed(self) -> tuple[Repair, ...]:
+        return tuple(self._found[code] for code in _WORDING if code in self._found)
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """A list short enough for a message."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(shortened, names[:most])) + rest
+
+
+def shortened(text: str) -> str:
+    text = "".join(c if c.isprintable() else " " for c in text[:61])
+    return text if len(text) <= 60 else text[:59] + "…"

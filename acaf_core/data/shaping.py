@@ -1,0 +1,118 @@
+"""From ordered observations to losses, by the daily and the intraday rules."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from acaf_core.data.observations import Observations, changes
+from acaf_core.data.options import ImportOptions, session_seconds
+from acaf_core.data.panel import DAY, Points, distinct_days, stamp_label
+from acaf_core.data.repairs import Repairs, some
+from acaf_core.data.stamps import SECOND
+from acaf_core.errors import InputError
+
+
+def given_losses(found: Observations) -> Points:
+    """For values that are losses already."""
+    blank = np.full(len(found), np.nan)
+    return Points(found.series, found.clock // SECOND, blank, blank, found.value)
+
+
+def _from_each_price(series: np.ndarray, stamp: np.ndarray, price: np.ndarray) -> Points:
+    """With a loss from every price to the series' next, however far off."""
+    previous = np.r_[np.nan, price[:-1]]
+    previous[1:][changes(series)] = np.nan
+    logs = np.log(price)
+    loss = np.r_[np.nan, logs[:-1] - logs[1:]]
+    loss[np.isnan(previous)] = np.nan
+    return Points(series, stamp, price, previous, loss)
+
+
+def _drop(points: Points, rows: np.ndarray, code: str, names: Sequence[str], repairs: Repairs) -> None:
+    rows = np.flatnonzero(rows & ~np.isnan(points.loss))
+    if len(rows):
+        worst = rows[points.loss[rows].argmax()]
+        when = stamp_label(points.stamp[worst], code != "gap")
+        loss = float(points.loss[worst]) + 0.0
+        repairs.add(code, len(rows), f"largest loss {loss:.4f}: {names[points.series[worst]]} {when}", loss)
+        points.loss[rows] = points.previous[rows] = np.nan
+
+
+def daily_losses(found: Observations, names: Sequence[str], repairs: Repairs) -> Points:
+    points = _from_each_price(found.series, found.clock // SECOND, found.value)
+    days, position = distinct_days(points.stamp // DAY)
+    across = np.r_[False, np.diff(position) != 1] & ~np.isnan(points.loss)
+    if across.any():
+        _check_calendars(points, across, names, repairs)
+        _drop(points, across, "gap", names, repairs)
+    gaps = np.diff(days)
+    if len(long := np.flatnonzero(gaps > 10)) and np.median(gaps) < 4:
+        spanning = np.isin(position, long + 1) & ~np.isnan(points.loss)
+        longest = long[gaps[long].argmax()]
+        span = " to ".join(stamp_label(day * DAY, False) for day in days[longest : longest + 2])
+        repairs.add("long_gap", int(spanning.sum()), span)
+    return points
+
+
+def _check_calendars(points: Points, across: np.ndarray, names: Sequence[str], repairs: Repairs) -> None:
+    count = np.bincount(points.series, minlength=len(names))
+    lost = np.bincount(points.series[across], minlength=len(names))
+    suffering = np.flatnonzero((lost > 0.1 * count) & (lost > 3))
+    repairs.add("calendars", len(suffering), some([names[code] for code in suffering]))
+
+
+def spacing_of(days: np.ndarray) -> str:
+    """Of distinct days in order."""
+    gaps = np.diff(days)
+    if len(gaps) < 2 or np.quantile(gaps, 0.25) < 4:
+        return "daily"
+    return "weekly" if 5 <= np.median(gaps) <= 9 else "monthly" if 27 <= np.median(gaps) <= 33 else "irregular"
+
+
+def bar_minutes(found: Observations) -> int:
+    """Five, unless the bars are longer than that."""
+    start = found.interval_start(5) // (60 * SECOND)
+    steps = np.diff(start)[~changes(found.series, start // 1440)]
+    counts = np.bincount(steps[steps > 0], minlength=6)
+    usual = int(counts.argmax())
+    return min(usual, 720) if usual > 5 and counts[5] < 0.05 * counts[usual] else 5
+
+
+def intraday_losses(
+    found: Observations, are_prices: bool, minutes: int, names: Sequence[str], options: ImportOptions, repairs: Repairs
+) -> Points:
+    start = found.interval_start(minutes)
+    instant = found.instant(start) // SECOND
+    last = np.flatnonzero(np.r_[changes(found.series, instant), True])
+    series, stamp, instant, value = found.series[last], start[last] // SECOND, instant[last], found.value[last]
+    del start
+    if are_prices:
+        points = _from_each_price(series, stamp, value)
+    else:
+        blank = np.full(len(last), np.nan)
+        points = Points(series, stamp, blank, blank.copy(), np.add.reduceat(found.value, np.r_[0, last[:-1] + 1]))
+    if options.session:
+        opens, closes = session_seconds(options.session)
+        inside = (stamp - opens) % DAY < (closes - opens - 1) % DAY + 1
+        if not inside.any():
+            raise InputError(f"No price falls in the session hours {options.session}. Check them and the time zone.")
+        entering = np.r_[False, ~inside[:-1]] & are_prices
+        _drop(points, ~inside | entering, "outside_session", names, repairs)
+        points, instant = points[inside], instant[inside]
+        if are_prices:
+            points = _from_each_price(points.series, points.stamp, points.price)
+    if are_prices:
+        new_day = np.r_[False, changes(points.stamp // DAY)]
+        if not options.overnight:
+            _drop(points, new_day, "overnight", names, repairs)
+        if not options.bridge_gaps:
+            _drop(points, ~new_day & np.r_[False, np.diff(instant) != 60 * minutes], "empty_interval", names, repairs)
+    return _one_per_clock_time(points) if found.offset is not None else points
+
+
+def _one_per_clock_time(points: Points) -> Points:
+    """The hour that repeats when summer time ends keeps the worse loss of each interval."""
+    if not (np.diff(points.stamp) <= 0)[~changes(points.series)].any():
+        return points
+    points = points[np.lexsort((np.nan_to_num(points.loss, nan=-np.inf), points.stamp, points.series))]
+    return points[np.r_[changes(points.series, points.stamp), True]]

@@ -1,0 +1,197 @@
+"""Paths to readable files: folders are walked and archives opened, within the limits.
+
+Nothing is ever written under a name taken from an archive, so no member can leave its folder.
+"""
+
+import bz2
+import gzip
+import lzma
+import os
+import shutil
+import tarfile
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from acaf_core.data.limits import Limits
+from acaf_core.errors import InputError
+
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, UnicodeDecodeError)
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DEEPEST = 3
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str  # as the user knows it: from the folder or archive they gave, never the server's path
+    kind: str  # text, workbook or parquet
+    size: int  # as stored, for progress
+    opener: Callable[[], IO[bytes]]
+    unpacker: Callable[..., Any] | None
+    allowance: "Allowance"
+    alone: bool  # named outright, rather than found in a folder or archive
+
+    def chunks(self, size: int) -> Iterator[tuple[bytes, float]]:
+        """The unpacked bytes, each piece with the fraction of the file read so far."""
+        total = 0
+        with _undamaged(self.name), self.opener() as stored:
+            stream = self.unpacker(stored) if self.unpacker else stored
+            while chunk := stream.read(size):
+                total += len(chunk)
+                self.allowance.unpack(self, total, self.name)
+                yield chunk, min(1.0, stored.tell() / max(self.size, 1))
+
+
+class Allowance:
+    """Counts against the limits. A file that is read twice counts once."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.files = self.stored = self._unpacked = 0
+        self._sizes: dict[object, int] = {}
+
+    def count(self, files: int, stored: int, place: str) -> None:
+        self.files += files
+        self.stored += stored
+        self.limits.check("files", self.files, place)
+        self.limits.check("upload_bytes", self.stored, place)
+
+    def unpack(self, key: object, size: int, place: str) -> None:
+        self._unpacked += max(0, size - self._sizes.get(key, 0))
+        self._sizes[key] = max(size, self._sizes.get(key, 0))
+        self.limits.check("unpacked_bytes", self._unpacked, place)
+
+
+@contextmanager
+def _undamaged(name: str) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError:
+        raise InputError(f"{name}: There is no permission to read this file. Check who may open it.") from None
+    except _DAMAGE as error:
+        raise InputError(f"{name}: The file is damaged or incomplete. Download or export it again.") from error
+    except (NotImplementedError, RuntimeError) as error:
+        raise InputError(
+            f"{name}: The archive has a password, or a compression that cannot be read. Unpack it first."
+        ) from error
+
+
+@contextmanager
+def open_sources(paths: Iterable[Path | str], limits: Limits) -> Iterator[list[Source]]:
+    with ExitStack() as stack:
+        finder = _Finder(Allowance(limits), stack)
+        files = [file for path in paths for file in finder.walk(Path(path))]
+        sources = [
+            source
+            for path, name, alone in files
+            for source in finder.identify(name, partial(path.open, "rb"), path.stat().st_size, alone, 0)
+        ]
+        if not sources:
+            raise InputError("There are no files to read: the folder or archive is empty. Give files of prices.")
+        yield sources
+
+
+def _hidden(name: str) -> bool:
+    parts = [part for part in PurePosixPath(name).parts if part != ".."]
+    return any(part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db", "desktop.ini") for part in parts)
+
+
+class _Finder:
+    def __init__(self, allowance: Allowance, stack: ExitStack) -> None:
+        self.allowance, self.stack = allowance, stack
+
+    def walk(self, path: Path) -> Iterator[tuple[Path, str, bool]]:
+        if not path.exists():
+            raise InputError(f"{path.name}: There is no such file or folder. Check the name.")
+        if not path.is_dir():
+            if not path.is_file():  # a pipe can be read only once
+                with path.open("rb") as pipe:
+                    kept = self._spool(pipe, path.name)
+            yield self._counted(path if path.is_file() else kept, path.name, True)
+            return
+        for folder, folders, names in os.walk(path):
+            folders[:] = sorted(name for name in folders if not _hidden(name))
+            for file in (Path(folder, name) for name in sorted(names) if not _hidden(name)):
+                if file.is_file():
+                    yield self._counted(file, file.relative_to(path).as_posix(), False)
+
+    def _counted(self, path: Path, name: str, alone: bool) -> tuple[Path, str, bool]:
+        self.allowance.count(1, path.stat().st_size, name)
+        return path, name, alone
+
+    def identify(self, name: str, opener: Callable[[], Any], size: int, alone: bool, depth: int) -> Iterator[Source]:
+        """By content: names and extensions are often wrong."""
+        if depth > _DEEPEST:
+            raise InputError(f"{name}: Archives are packed inside each other too deeply. Unpack them first.")
+        with _undamaged(name), opener() as stored:
+            start = stored.read(512)
+            unpacker = next((how for magic, how in _COMPRESSIONS.items() if start.startswith(magic)), None)
+            if unpacker:
+                stored.seek(0)
+                start = unpacker(stored).read(512)
+        is_zip, is_tar = start.startswith((b"PK\x03\x04", b"PK\x05\x06")), start[257:262] == b"ustar"
+        kind = "parquet" if start.startswith(b"PAR1") else "workbook" if start[:4] == b"\xd0\xcf\x11\xe0" else "text"
+        if kind == "text" and not (is_zip or is_tar or start.startswith(tuple(_COMPRESSIONS))):
+            yield Source(name, kind, size, opener, unpacker, self.allowance, alone)
+            return
+        with _undamaged(name):
+            if unpacker or isinstance(stored, zipfile.ZipExtFile):  # these formats need to seek
+                with opener() as stored:
+                    path = self._spool(unpacker(stored) if unpacker else stored, name)
+                yield from self.identify(
+                    name, partial(path.open, "rb"), path.stat().st_size, alone, depth + bool(unpacker)
+                )
+            elif is_zip:
+                yield from self._zip(name, opener, size, alone, depth)
+            elif is_tar:
+                yield from self._tar(name, opener, depth)
+            else:
+                yield Source(name, kind, size, opener, None, self.allowance, alone)
+
+    def _zip(self, name: str, opener: Callable[[], Any], size: int, alone: bool, depth: int) -> Iterator[Source]:
+        with opener() as stored, zipfile.ZipFile(stored) as archive:
+            members = archive.infolist()
+        unpacked = sum(member.file_size for member in members)
+        self.allowance.limits.check("unpacked_bytes", unpacked, name)
+        if _WORKBOOK_PARTS & {member.filename for member in members}:
+            self.allowance.unpack(object(), unpacked, name)
+            yield Source(name, "workbook", size, opener, None, self.allowance, alone)
+            return
+        members = [member for member in members if not member.filename.endswith("/") and not _hidden(member.filename)]
+        self.allowance.count(len(members) - 1, 0, name)
+        # Thousands of one-file archives must not each hold a file open; one large archive must not be indexed anew.
+        shared = self.stack.enter_context(zipfile.ZipFile(self.stack.enter_context(opener()))) if members[50:] else None
+        for member in sorted(members, key=lambda member: member.filename):
+            open_member = partial(shared.open, member) if shared else partial(_open_member, opener, member)
+            yield from self.identify(f"{name}/{member.filename}", open_member, member.file_size, False, depth + 1)
+
+    def _tar(self, name: str, opener: Callable[[], Any], depth: int) -> Iterator[Source]:
+        self.allowance.count(-1, 0, name)
+        with opener() as stored, tarfile.open(fileobj=stored, mode="r:") as archive:
+            for member in archive:
+                if member.isfile() and not _hidden(member.name) and (stream := archive.extractfile(member)):
+                    self.allowance.count(1, 0, name)
+                    opened = partial(self._spool(stream, name).open, "rb")
+                    yield from self.identify(f"{name}/{member.name}", opened, member.size, False, depth + 1)
+
+    def _spool(self, stream: IO[bytes], name: str) -> Path:
+        folder = Path(tempfile.mkdtemp(prefix="acaf-"))
+        self.stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        with (folder / "unpacked").open("wb") as kept:
+            while chunk := stream.read(2**20):
+                self.allowance.limits.check("unpacked_bytes", kept.tell() + len(chunk), name)
+                kept.write(chunk)
+        return folder / "unpacked"
+
+
+@contextmanager
+def _open_member(opener: Callable[[], Any], member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    with opener() as stored, zipfile.ZipFile(stored) as archive, archive.open(member) as stream:
+        yield stream

@@ -1,0 +1,149 @@
+"""What vendors call things. To teach the reader a new vendor or language, add its words here."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+# Names are compared by `plain`, so case, accents, spaces, punctuation and bracketed units do not matter.
+# Within a role, an earlier name is preferred to a later one.
+_NAMES = {
+    "date": """date datetime tradedate tradingdate tradingday datadate dlycaldt caldt date1 traddt pricedate exchangedate
+        observationdate asofdate businessdate valuedate navdate effectivedate dates datum handelstag fecha data dato
+        dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付 年月日 日時 날짜 일자 تاريخ
+        dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime timeutc utc snappedat
+        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts period""",
+    "time": "time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간 hhmm hhmmss",
+    "year": "year yyyy jahr annee ano anno 年",
+    "month": "month mm monat mois mes mese 月",
+    "day": "day dd tag jour dia giorno 日",
+    "identifier": "permno lpermno gvkey",
+    "ticker": """ticker symbol tic tckrsymb tscode secid ric instrument tickersymbol stockcode securitycode sccode code
+        sym symroot pair productid security stock asset coin symbole simbolo codneg mnemo kurzel тикер 股票代码 证券代码
+        代码 證券代號 代號 銘柄コード コード 종목코드 티커 codigo isin codeisin wkn sedol cusip figi id tickers
+        securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名 종목명""",
+    "qualifier": "iid series sctysrs boardid exchange market venue mic",
+    "field": "field variable attribute attributes datatype item measure",
+    "adjusted": """adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice adjprice
+        adjustedclosingprice adjustedprice adjclosingprice adjustmentclose priceadjusted totalreturnindex
+        totreturnindexgrossdvds totreturnindexnetdvds adjnav schlussbereinigt bereinigterschlusskurs adjschluss
+        cierreajustado cierreajus clotureajustee coursajuste fechamentoajustado chiusuraaggiustata 调整后收盘价 复权收盘价
+        后复权收盘价 前复权收盘价 复权价 調整後終値 調整済み終値 修正後終値 終値調整値 수정종가 수정주가""",
+    "close": """close closeprice closingprice priceclose closelast closing clspric pxlast pxclose officialclose prccd
+        trpriceclose trcloseprice dlyclose settle settlement settlementprice pxsettle legalcloseprice schlusskurs schluss
+        schlusspreis cloture clot coursdecloture fermeture cierre preciodecierre preciocierre chiusura prezzodichiusura
+        fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs lukkekurs paatoskurssi zamkniecie kapanis
+        закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价 giadongcua dongcua penutupan""",
+    "crsp_price": "prc dlyprc",
+    "price": """last lastprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav priceusd px kurs letzter
+        zuletzt dernier cours ultimo precio prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格 最新价 単価
+        基準価額 현재가 单位净值 mid midprice pxmid midclose rate value values valor valeur wert obsvalue level indexlevel""",
+    "crsp_return": "ret dlyret",
+    "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
+        rendimento retorno 收益率 日收益率 수익률""",
+    "log_return": "logreturn logreturns logret lnreturn lret",
+    "change": "pctchg pctchange changepercent percentchange chgpct1d 涨跌幅 등락률",
+    "maxima": "q qt maxima maximum maxloss worstloss dailymaxima",
+    "source": "source",
+    "quote": "bid ask bidprice askprice pxbid pxask offer bidclose askclose closebid closeask geld brief",
+    "divisor": "ajexdi cfacpr dlycumfacpr",
+    "multiplier": "trfd adjfactor 复权因子",
+    "bar": """open high low openprice highprice lowprice openingprice priceopen pricehigh pricelow pxopen pxhigh pxlow
+        adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster eroffnung eroffnungskurs
+        hoch tief tageshoch tagestief ouv ouverture haut bas plushaut plusbas apertura abertura maximo minimo
+        massimo minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高 最低 开盘价 最高价 最低价
+        開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose prvsclsgpric priorclose
+        closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice weightedprice waprice""",
+    "other": """volume vol adjvolume pxvolume tickvol tickvolume quotevolume bidvolume askvolume volumen volumes volumeusd
+        stuecke stucke umsatz объем 成交量 成交额 出来高 거래량 거래대금 turnover amount qty quantity size trades tradecount count
+        numtrades transactions numberofshares numberoftrades openinterest openint oi spread change chg net netchange
+        var variation 涨跌额 前日比 대비 전일비 dividends dividend dividendamount divcash stocksplits splitfactor
+        splitcoefficient capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy devise wahrung moneda
+        closetime timeclose end weekday dayofweek wochentag side type per sector industry country note notes comment
+        comments remarks unnamed0 unnamed index row rownumber tradeid ignore""",
+}
+# Words that name a field only in a table whose other columns are fields too: each is also a ticker.
+LETTERS = {"o": "bar", "h": "bar", "l": "bar", "c": "close", "v": "other", "t": "date"}
+# Datastream writes the datatype after the code.
+DATATYPES = {"ri": "adjusted", "p": "close", "pi": "close", "up": "price", "vo": "other", "mv": "other"}
+DATATYPES |= dict.fromkeys(("po", "ph", "pl"), "bar")
+
+# The value column, best first. A CRSP return stands here only beside a CRSP price.
+PRICE_ROLES = ("adjusted", "close", "crsp_price", "price")
+RETURN_ROLES = ("crsp_return", "return", "log_return", "change")
+VALUE_ROLES = PRICE_ROLES + RETURN_ROLES
+DATE_ROLES = ("date", "time", "day", "month", "year")
+
+MISSING = re.compile(
+    r"|[-–—.?*x]+|n\.?/?a\.?|n\.?/?[dv]\.?|k\.a\.|nan|nat|null|none|nil|missing|[+-]?inf|<na>|\\n|#.*|\$\$er.*|\.?[a-z]",
+    re.IGNORECASE,
+)
+MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
+CURRENCIES = (
+    r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪฿₿￥]|USDT?|EUR|GB[PpXx]|CHF|JPY|CNY|RMB|HKD|CAD|AUD|NZD|SGD|INR|KRW|SEK|NOK|DKK|PLN|CZK|HUF"
+    r"|RUB|TRY|BRL|MXN|ZAR|Rs\.?|kr\.?|Fr\.?|zł|Kč|Ft|руб\.?|円|元|원|p)"
+)
+# Words in file names that say nothing of the series.
+FILE_NOISE = re.compile(
+    r"historical ?(data|prices?|quotes)|(stock )?price history|historische daten|datos hist[oó]ricos|donn[eé]es historiques"
+    r"|\b(historic|history|daily|prices?|data|quotes?|export|download|wkn|dat|ascii|klines|candlestick|[dw]|[mh]\d+"
+    r"|\d+ ?(m|min|h|d))\b",
+    re.IGNORECASE,
+)
+
+_MONTHS = (
+    "january januar janner janvier enero gennaio janeiro januari января январь ocak styczen",
+    "february februar fevrier febrero febbraio fevereiro februari февраля февраль subat luty",
+    "march marz mrz maerz mars marzo marco maart mrt марта mart marzec",
+    "april avril abril aprile апреля апрель nisan kwiecien",
+    "may mai mayo maggio maio mei maj мая май mayis",
+    "june juni juin junio giugno junho июня июнь haziran czerwiec",
+    "july juli juillet julio luglio julho июля июль temmuz lipiec",
+    "august aout agosto augustus augusti августа agustos sierpien",
+    "september septembre septiembre settembre setembro сентября сентябрь eylul wrzesien",
+    "october oktober octobre octubre ottobre outubro октября октябрь ekim pazdziernik",
+    "november novembre noviembre novembro ноября ноябрь kasim listopad",
+    "december dezember decembre diciembre dicembre dezembro декабря декабрь aralik grudzien",
+)
+WEEKDAY = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|mo|di|mi|do|fr|sa|so|(mon|diens|donners|frei|sams|sonn)tag"
+    r"|mittwoch|(lun|mar|mercre|jeu|vendre|same)di|dimanche|lunes|martes|miercoles|jueves|viernes|sabado|domingo"
+    r"|(星期|周)?[一二三四五六日]|[月火水木金土](曜日)?|[월화수목금토일](요일)?"
+)
+
+
+@lru_cache(maxsize=8192)
+def plain(text: str) -> str:
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not "\u0300" <= c <= "\u036f")
+    return "".join(c for c in unicodedata.normalize("NFC", bare.replace("ı", "i")) if c.isalnum())
+
+
+_ROLES = {plain(name): (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())}
+_MONTH_NAMES = [(plain(name), number) for number, names in enumerate(_MONTHS, 1) for name in names.split()]
+_UNITS = re.compile(
+    r"\(.*?\)|\[.*?\]|（.*?）|^\d+[a-z]?\. |[ _](in )?(?:" + CURRENCIES.replace("|p)", ")") + r")$", re.I
+)
+
+
+@lru_cache(maxsize=8192)
+def meaning(heading: str) -> tuple[str, int]:
+    """The role of a heading, or "", and its rank within that role."""
+    if len(heading) > 80:
+        return "", 0
+    found = _ROLES.get(plain(heading)) or _ROLES.get(plain(_UNITS.sub("", heading)), ("", 0))
+    if found[0] in ("close", "price") and re.search(r"(?<![a-z])(adj|bereinigt|ajust)|复权", heading, re.IGNORECASE):
+        return "adjusted", 100
+    if "%" in heading and plain(heading) in ("change", "chg", "var", "variation"):
+        return "change", 100
+    return found
+
+
+def role(heading: str) -> str:
+    return meaning(heading)[0]
+
+
+@lru_cache(maxsize=1024)
+def month_number(word: str) -> int | None:
+    """From a name, or the first three or more of its letters."""
+    word = plain(word)
+    numbers = {number for name, number in _MONTH_NAMES if len(word) >= 3 and name.startswith(word)}
+    return numbers.pop() if len(numbers) == 1 else None
