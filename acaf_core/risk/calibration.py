@@ -1,8 +1,9 @@
 """The calibrated forecast: tomorrow's scale, times the tail of what earlier days were in units of their own scale.
 
-The scale is part model, part recent losses. docs/forecasting.md has the reasons and the measurements.
+The scale is half the model's and half that of recent losses. docs/forecasting.md has the reasons and measurements.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,62 +11,70 @@ import numpy as np
 from acaf_core.model import Dynamics, States
 from acaf_core.risk.empirical import Tail, in_units_of, recent_size, trailing_tail
 
-MODEL_SHARE = 0.4
-MEMORIES = np.array([0.25, 0.05, 0.004])  # daily weights: about a week, a month and a year
-_MEMORY_SHARES = (0.4, 0.4, 0.2)
+MODEL_SHARE = 0.5
+_WEEK, _MONTH, _YEAR = 0.25, 0.05, 0.004  # daily weights of means that remember about that long
 _MODEL_LEVEL = 0.8  # high enough to feel the tail indices, low enough not to magnify their errors
-_LOWEST_ALPHA = 2.0
-CALIBRATION_DAYS = 1000
+_LOWEST_ALPHA = 2.0  # at or below it the variance is infinite, and quantiles begin to explode
+_CALIBRATION_DAYS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Gauge:
-    """Turns a state and the recent sizes into a scale, trusting the model only where it was fitted."""
+class Guard:
+    """The range of values and states that the fit has seen. The model is not trusted beyond it."""
 
-    lowest: tuple[float, ...]  # of σ, α1 and α2
-    highest: tuple[float, ...]
-    unit: float  # brings the model's quantile to the size of a typical day
-    model_share: float
-
-    def scale(self, states: States, sizes: np.ndarray) -> np.ndarray:
-        return self.model_share * self.unit * self.model_size(states) + (1 - self.model_share) * _blend(sizes)
+    least_value: float
+    lowest: np.ndarray  # σ, α1 and α2
+    highest: np.ndarray
 
     def model_size(self, states: States) -> np.ndarray:
-        paths = (states.sigma, states.alpha1, states.alpha2)
-        sigma, *alphas = map(np.clip, paths, self.lowest, self.highest)
+        sigma, *alphas = map(np.clip, (states.sigma, states.alpha1, states.alpha2), self.lowest, self.highest)
         return np.abs(States(states.mu, sigma, *np.maximum(alphas, _LOWEST_ALPHA)).quantile(_MODEL_LEVEL))
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """All that the forecast knows of a series. `states`, `sizes` and `scale` end with tomorrow's."""
+    """All that the forecast knows of a series. `states`, `means` and `scale` end with tomorrow's."""
 
-    gauge: Gauge
-    floor: float  # the least value fitted; the recursions read anything lower as this
+    dynamics: Dynamics
+    guard: Guard
     states: States
-    sizes: np.ndarray  # a row for each of MEMORIES
+    means: np.ndarray  # rows: |q| over a week, a month and a year, then the model's size over a year
     scale: np.ndarray
     ratios: np.ndarray
 
     def tail(self, first: int = 0) -> Tail:
-        return trailing_tail(self.ratios, CALIBRATION_DAYS, first, unbiased=True).scaled(self.scale[first:])
+        return trailing_tail(self.ratios, _CALIBRATION_DAYS, first, unbiased=True).scaled(self.scale[first:])
+
+    def futures(self, paths: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """Day after day, a value for each path: its scale times a past ratio. Each value moves the next scale."""
+        # Every day deals out the same even grid of ratios, so the first day reproduces the one-day forecast.
+        ratios = np.nanquantile(self.ratios[-_CALIBRATION_DAYS:], (np.arange(paths) + 0.5) / paths, method="weibull")
+        # Large days raise the scale and so breed larger ones; left alone, a few paths would grow without limit.
+        ceiling = np.nanmax(self.scale)
+        weights = np.array([[_WEEK], [_MONTH], [_YEAR], [_YEAR]])
+        states, means = self.states[-1:], self.means[:, -1:]
+        while True:
+            size = self.guard.model_size(states)
+            values = np.minimum(_scale(size, means), ceiling) * rng.permutation(ratios)
+            yield values
+            states = self.dynamics.step(states, np.maximum(values, self.guard.least_value))
+            means = means + weights * (np.abs(np.broadcast_arrays(values, values, values, size)) - means)
 
 
 def calibrate(dynamics: Dynamics, q: np.ndarray, fitted_days: int) -> Calibration:
     """Days after the first `fitted_days` affect only the rows that follow them."""
-    fitted = slice(fitted_days)
-    floor = float(q[fitted].min())
-    states = dynamics.states(np.maximum(q, floor))
-    sizes = np.array([recent_size(q, weight) for weight in MEMORIES])
-    seen = np.array([states.sigma[fitted], states.alpha1[fitted], states.alpha2[fitted]])
-    limits = tuple(seen.min(axis=1)), tuple(seen.max(axis=1))
-    typical = np.median(Gauge(*limits, 1, 1).model_size(states[fitted]))
-    unit = np.nanmedian(_blend(sizes[:, fitted])) / typical if typical > 0 else 0
-    gauge = Gauge(*limits, unit, MODEL_SHARE)
-    scale = gauge.scale(states, sizes)
-    return Calibration(gauge, floor, states, sizes, scale, in_units_of(q, scale))
+    least = float(q[:fitted_days].min())
+    states = dynamics.states(np.maximum(q, least))
+    seen = np.array([states.sigma, states.alpha1, states.alpha2])[:, :fitted_days]
+    guard = Guard(least, seen.min(axis=1), seen.max(axis=1))
+    size = guard.model_size(states)
+    means = np.array([*(recent_size(q, weight) for weight in (_WEEK, _MONTH, _YEAR)), recent_size(size[:-1], _YEAR)])
+    scale = _scale(size, means)
+    return Calibration(dynamics, guard, states, means, scale, in_units_of(q, scale))
 
 
-def _blend(sizes: np.ndarray) -> np.ndarray:
-    # Not a matrix product, whose rounding could depend on the number of days.
-    return np.sum([share * size for share, size in zip(_MEMORY_SHARES, sizes, strict=True)], axis=0)
+def _scale(model_size: np.ndarray, means: np.ndarray) -> np.ndarray:
+    week, month, year, usual_model_size = means
+    # The model says how today compares with the past year, and the data how large that year was.
+    modelled = year * model_size / usual_model_size
+    return MODEL_SHARE * modelled + (1 - MODEL_SHARE) * (0.4 * week + 0.4 * month + 0.2 * year)

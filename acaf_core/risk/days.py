@@ -30,7 +30,7 @@ def with_next_day(index: pd.Index) -> pd.Index:
     elif spacing > 1:
         step = pd.DateOffset(days=round(spacing))
     else:
-        step = pd.DateOffset(days=next(n for n in range(1, 8) if open_days[(last.dayofweek + n) % 7]))
+        step = pd.DateOffset(days=next(n for n in range(1, 8) if open_days[(last.day_of_week + n) % 7]))
     return index.insert(len(index), last + step)
 
 
@@ -49,4 +49,6 @@ def is_stale(index: pd.Index, today: datetime.date) -> bool:
 def _rhythm(index: pd.DatetimeIndex) -> tuple[float, list[bool]]:
     """The usual gap in days between the latest rows, and the weekdays on which they fall."""
     recent = index[-_RECENT_ROWS:].tz_localize(None).normalize()
-    return float(np.median((recent[1:] - recent[:-1]).days)), (np.bincount(recent.dayofweek, minlength=7) > 0).tolist()
+    return float(np.median((recent[1:] - recent[:-1]).days)), (
+        np.bincount(recent.day_of_week, minlength=7) > 0
+    ).tolist()
