@@ -16,7 +16,7 @@ def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
     `reorder` lets sums be regrouped, which vectorises them. Infinities and NaNs keep their meaning either way.
     Kernels are serial on purpose: numba's thread pool gives wrong answers after a fork.
     """
-    options = {
+    options: dict[str, Any] = {
         "nogil": True,
         "error_model": "numpy",
         "fastmath": {"contract", "reassoc", "nsz"} if reorder else False,

@@ -30,7 +30,7 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
     rows = {}
     for name in variant.estimated:
         errors = [math.nan if error is None else error for error in (fit.std_errors[name], fit.sandwich_errors[name])]
-        low, high = interval(name, params[name], float(np.fmax(*errors)))
+        low, high = interval(name, params[name], float(np.fmax.reduce(errors)))
         rows[name] = {
             "symbol": _SYMBOLS[name],
             "estimate": params[name],

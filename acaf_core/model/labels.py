@@ -21,12 +21,16 @@ LABEL_RULES = MappingProxyType(
 _REASONS = {
     "variance": "The endopathic risk is the one whose daily push varies more, which is the paper's rule.",
     "persistence": "The exopathic risk is the one that fades more slowly, as in all three of the paper's fits.",
+    "level": "Neither variance nor persistence tells the two risks apart, so the one that dominates on most days "
+    "is called endopathic, as in the paper's stock markets.",
     "previous": "The names stay with the paths that held them in the earlier fit.",
     "constant": "The constant tail index is the endopathic one, by the paper's definition.",
     "smaller": "Both tail indices are constant: the smaller is endopathic, and exopathic risk is not defined.",
     "single": "This model has one source of risk, so there is nothing to name.",
 }
 _CLEAR = 1.96
+_TIED = 0.5  # persistences closer than this, in standard errors, would be ordered by noise
+_NO_EVIDENCE = 1e-9  # a z that carries only a sign
 _FIRST, _SECOND = 4, 8  # where the two tail indices' blocks begin
 _EXCHANGE = [*range(_FIRST), *range(_SECOND, _SECOND + 4), *range(_FIRST, _SECOND), SIZE - 1]
 
@@ -84,9 +88,13 @@ def _evidence(curvature: Curvature, rule: str) -> tuple[str, float]:
     first, second = np.log(swings) - memories / 2
     variance = _z(curvature, first - second, {SWING: (1 + 1 / swings[0], -1 - 1 / swings[1]), MEMORY: (-0.5, 0.5)})
     first, second = np.exp(-memories)  # 1 − persistence
-    if rule == "variance" or (rule == "auto" and (abs(variance) > _CLEAR or first == second)):
+    if rule == "variance" or (rule == "auto" and abs(variance) > _CLEAR):
         return "variance", variance
-    return "persistence", _z(curvature, first - second, {MEMORY: (-first, second)})
+    persistence = _z(curvature, first - second, {MEMORY: (-first, second)})
+    if rule == "persistence" or abs(persistence) > _TIED:
+        return "persistence", persistence
+    states = curvature.surface.to_dynamics(x).states(curvature.surface.q)
+    return "level", math.copysign(_NO_EVIDENCE, np.median(states.alpha2 - states.alpha1))
 
 
 def _z(curvature: Curvature, difference: float, slopes: dict[int, tuple[float, float]]) -> float:
@@ -96,7 +104,7 @@ def _z(curvature: Curvature, difference: float, slopes: dict[int, tuple[float, f
         gradient[[_FIRST + place, _SECOND + place]] = pair
     root = curvature.by_hessian if curvature.by_hessian is not None else curvature.by_scores
     error = 0.0 if root is None else float(np.linalg.norm(gradient @ root))
-    return difference / error if error > 0 else 1e-9 * float(np.sign(difference))
+    return difference / error if error > 0 else _NO_EVIDENCE * float(np.sign(difference))
 
 
 def _normal(z: float) -> float:

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from acaf_core.model.compiled import Floats
+from acaf_core.model.compiled import Floats, floats
 from acaf_core.model.likelihood import LEVEL, MEMORY
 from acaf_core.model.surface import Peak, Surface, block
 from acaf_core.progress import Progress, silent
@@ -45,7 +45,7 @@ def _height(peak: Peak) -> float:
 def _even_points(count: int, dimensions: int) -> Floats:
     """Points that fill the unit cube evenly, the centre first: multiples of the square roots of primes."""
     steps = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29][:dimensions])
-    return (0.5 + np.arange(count)[:, None] * steps) % 1
+    return floats(0.5 + np.arange(count)[:, None] * steps) % 1
 
 
 def _state(level: float, point: Floats) -> list[float]:

@@ -67,7 +67,7 @@ def simulate(source: Source, days: int, seed: int = 0) -> pd.DataFrame:
             "With these parameters the simulated values collapse onto a single number: small values shrink the scale, "
             "which makes smaller ones still. Lower beta2 or beta3, or try another seed."
         )
-    dates = np.busday_offset("2000-01-03", np.arange(days)).astype("datetime64[s]")
+    dates = np.busday_offset(np.datetime64("2000-01-03"), np.arange(days)).astype("datetime64[s]")
     return path_table(dynamics, pd.Series(q)).iloc[_BURN_IN:].set_axis(pd.DatetimeIndex(dates, name="date"))
 
 
@@ -143,8 +143,8 @@ def true_parameters(source: Source) -> tuple[str, dict[str, float]]:
     """The simplest variant that holds these parameters, and the parameters as a fit of it would write them."""
     theta = checked_parameters(source)
     blocks = np.reshape(theta[:-1], (-1, 4))
-    moving = (blocks[:, 2:] > 0).all(axis=1)
-    model = next((name for name, variant in MODELS.items() if variant.moving == tuple(moving)), "acaf")
+    moving = tuple(bool(weight > 0 and rate > 0) for _, _, weight, rate in blocks)
+    model = next((name for name, variant in MODELS.items() if variant.moving == moving), "acaf")
     for state in np.flatnonzero(np.logical_not(MODELS[model].moving)):
         intercept, persistence, weight, _ = blocks[state]
         blocks[state] = (intercept + (weight if state else -weight)) / (1 - persistence), 0, 0, 0

@@ -21,24 +21,21 @@ _E = tuple(1 / math.factorial(power) for power in range(13))
 _L = tuple(2 / (2 * power + 1) for power in range(10))
 
 # No regrouping here: it would cancel the rounding trick.
-_inlined = numba.njit(fastmath={"contract"}, error_model="numpy", forceinline=True, no_cpython_wrapper=True)
+_inlined = numba.njit(fastmath={"contract"}, error_model="numpy", forceinline=True)
 
 
-def _reinterpret(source: Any, target: Any) -> Any:
+def _reinterpreter(source: Any, target: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(target))
 
-    return target(source), emit
+    def reinterpret(context: Any, value: Any) -> Any:
+        return target(source), emit
+
+    return intrinsic(reinterpret)
 
 
-@intrinsic
-def _bits(context: Any, value: Any) -> Any:
-    return _reinterpret(types.float64, types.int64)
-
-
-@intrinsic
-def _from_bits(context: Any, value: Any) -> Any:
-    return _reinterpret(types.int64, types.float64)
+_bits = _reinterpreter(types.float64, types.int64)
+_from_bits = _reinterpreter(types.int64, types.float64)
 
 
 @_inlined

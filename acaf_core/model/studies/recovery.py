@@ -54,7 +54,9 @@ def recovery_study(
         finding += " The two risks came out under each other's names."
     else:
         error = np.expm1(np.nanmedian(np.abs(np.log(paths[_TAILS] / truth[_TAILS]))))
-        finding += f" On a typical day an estimated tail index is within {error:.0%} of the true one."
+        finding += f" On a typical day an estimated tail index is off by {error:.0%}."
+        if error > 0.25:
+            finding += " The level of α trades off against μ and σ, so it is less sure than its rises and falls."
     bands = path_bands(fitted).iloc[:-1].set_axis(paths.index)
     return Recovery(
         finding,
