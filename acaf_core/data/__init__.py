@@ -1,5 +1,6 @@
 """Files and downloads to prices to maxima, with a record of every repair. Yahoo is in `acaf_core.data.yahoo`."""
 
+from acaf_core.data.append import AppendReport, Disagreement, append_panel
 from acaf_core.data.limits import Limits
 from acaf_core.data.maxima import Exclusion, daily_maxima
 from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOptions, Option
@@ -11,7 +12,9 @@ from acaf_core.data.review import Suspect, frequent_sources, price_window, suspe
 __all__ = [
     "OPTIONS",
     "AmbiguousInput",
+    "AppendReport",
     "Choice",
+    "Disagreement",
     "Exclusion",
     "ImportOptions",
     "Limits",
@@ -20,6 +23,7 @@ __all__ = [
     "Reading",
     "Repair",
     "Suspect",
+    "append_panel",
     "daily_maxima",
     "frequent_sources",
     "load_panel",

@@ -99,8 +99,8 @@ def _reasons(
             reasons.append(
                 (
                     "split",
-                    60.0 if old == 1 else 30.0,
-                    f"The fall matches a {new}-for-{old} split that was not adjusted for.",
+                    60.0 if old == 1 else 15.0,
+                    f"The fall matches a {new}-for-{old} split, which the prices may not allow for.",
                 )
             )
     unchanged = int(np.argmax(np.r_[before != 0, True]))
@@ -115,7 +115,7 @@ def _reasons(
         sentence = (
             f"No aftershock: the fall is {calm:.0f} times the average move of the next {len(following)} {period}s."
         )
-        reasons.append(("lone_fall", min(calm, 100.0), sentence + " Real crashes are followed by large moves."))
+        reasons.append(("lone_fall", min(calm, 100.0), sentence + " Real crashes usually have one."))
     return reasons
 
 
