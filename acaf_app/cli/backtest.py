@@ -15,8 +15,7 @@ from acaf_app.cli.inputs import add_input_arguments, read_maxima
 from acaf_core import InputError
 from acaf_core.model import ESTIMATORS, MODELS
 from acaf_core.progress import silent
-from acaf_core.risk import Backtest, BacktestOptions, backtest
-from acaf_core.risk.days import as_day
+from acaf_core.risk import Backtest, BacktestOptions, as_day, backtest
 
 _HEADINGS = {
     "level": "Level",

@@ -1,6 +1,6 @@
 """The calibrated forecast: tomorrow's scale, times the tail of what earlier days were in units of their own scale.
 
-The scale is half the model's and half that of recent losses. docs/forecasting.md has the reasons and measurements.
+The scale is part the model's and part that of recent losses. docs/forecasting.md has the reasons and measurements.
 """
 
 from collections.abc import Iterator
@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from acaf_core.model import Dynamics, States
-from acaf_core.risk.empirical import Tail, in_units_of, recent_size, trailing_tail
+from acaf_core.risk.empirical import LEVELS, Tail, in_units_of, recent_size, trailing_tail
 
-MODEL_SHARE = 0.5
+MODEL_SHARE = 1 / 3
 _WEEK, _MONTH, _YEAR = 0.25, 0.05, 0.004  # daily weights of means that remember about that long
 _MODEL_LEVEL = 0.8  # high enough to feel the tail indices, low enough not to magnify their errors
 _LOWEST_ALPHA = 2.0  # at or below it the variance is infinite, and quantiles begin to explode
-_CALIBRATION_DAYS = 1000
+_CALIBRATION_DAYS = 1250
+_STEERING = 0.06
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +44,11 @@ class Calibration:
     ratios: np.ndarray
 
     def tail(self, first: int = 0) -> Tail:
-        return trailing_tail(self.ratios, _CALIBRATION_DAYS, first, unbiased=True).scaled(self.scale[first:])
+        return self._ratio_tail(first).scaled(self.scale[first:])
 
     def futures(self, paths: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Day after day, a value for each path: its scale times a past ratio. Each value moves the next scale."""
-        # Every day deals out the same even grid of ratios, so the first day reproduces the one-day forecast.
-        ratios = np.nanquantile(self.ratios[-_CALIBRATION_DAYS:], (np.arange(paths) + 0.5) / paths, method="weibull")
+        ratios = self._ratio_grid(paths)
         # Large days raise the scale and so breed larger ones; left alone, a few paths would grow without limit.
         ceiling = np.nanmax(self.scale)
         weights = np.array([[_WEEK], [_MONTH], [_YEAR], [_YEAR]])
@@ -59,6 +59,16 @@ class Calibration:
             yield values
             states = self.dynamics.step(states, np.maximum(values, self.guard.least_value))
             means = means + weights * (np.abs(np.broadcast_arrays(values, values, values, size)) - means)
+
+    def _ratio_tail(self, first: int) -> Tail:
+        return trailing_tail(self.ratios, _CALIBRATION_DAYS, first, unbiased=True, steering=_STEERING)
+
+    def _ratio_grid(self, count: int) -> np.ndarray:
+        """Evenly likely ratios, steered as tomorrow's are, so that a simulated day repeats the one-day forecast."""
+        past, chances = self.ratios[-_CALIBRATION_DAYS:], (np.arange(count) + 0.5) / count
+        grid = np.nanquantile(past, chances, method="weibull")
+        steered = np.interp(self._ratio_tail(len(self.ratios)).var[0], grid, chances)
+        return np.interp(np.interp(chances, [0, *LEVELS, 1], [0, *steered, 1]), chances, grid)
 
 
 def calibrate(dynamics: Dynamics, q: np.ndarray, fitted_days: int) -> Calibration:

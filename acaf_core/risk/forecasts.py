@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.model import MODELS, Fit, States, dynamics_of, fittable
+from acaf_core.model import warm_up as warm_up_model
 from acaf_core.risk.calibration import calibrate
 from acaf_core.risk.days import with_next_day
-from acaf_core.risk.empirical import LEVELS, Tail
+from acaf_core.risk.empirical import LEVELS, Tail, historical
 
 
 def forecast_history(fit: Fit, q: pd.Series) -> pd.DataFrame:
@@ -41,3 +42,9 @@ def plain(states: States) -> Tail:
 
 def column(measure: str, level: float) -> str:
     return f"{measure}{100 * level:.0f}"
+
+
+def warm_up() -> None:
+    """Compile every kernel, the model's too, or load it from the disk cache."""
+    warm_up_model()
+    historical(np.zeros(1), 0)

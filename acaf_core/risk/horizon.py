@@ -25,7 +25,10 @@ class HorizonLoss:
 
 
 def horizon_losses(fit: Fit, q: pd.Series, seed: int = 0) -> tuple[HorizonLoss, ...]:
-    """The next 5 and 20 days."""
-    futures = calibrate(dynamics_of(fit), fittable(q).to_numpy(), fit.n).futures(_PATHS, np.random.default_rng(seed))
+    """The next 5 and 20 days; none if there is no forecast for tomorrow, as when nearly all days so far are zero."""
+    known = calibrate(dynamics_of(fit), fittable(q).to_numpy(), fit.n)
+    if np.isnan(known.tail(len(q)).var).any():
+        return ()
+    futures = known.futures(_PATHS, np.random.default_rng(seed))
     worst = np.maximum.accumulate(list(islice(futures, max(_HORIZONS))))
     return tuple(HorizonLoss(days, *np.quantile(worst[days - 1], [0.5, *LEVELS]).tolist()) for days in _HORIZONS)

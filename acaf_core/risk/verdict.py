@@ -15,11 +15,11 @@ def verdict(scores: pd.DataFrame) -> tuple[str, list[str]]:
     """A grade (`good`, `mixed`, `poor` or `unclear`) and sentences, of which the first is the headline."""
     shown, plain = (list(scores[scores["method"] == method].itertuples()) for method in ("calibrated", "acaf"))
     grade, headline = _headline(shown)
-    sentences = [headline, *map(_coverage, shown), *_weaknesses(shown), _accuracy("It", shown)]
+    sentences = [headline, *map(_coverage, shown), *_weaknesses(shown), _accuracy("the monitor's forecast", shown)]
     if plain:
         missed = _levels([row for row in plain if row.kupiec_p < _SIGNIFICANT])
         count = f"Its number of breaches was wrong at {missed}." if missed else "Its number of breaches was right."
-        sentences.append(f"{_accuracy('The plain AcAF forecast, without calibration,', plain)} {count}")
+        sentences.append(f"{_accuracy('plain AcAF', plain)} {count}")
     return grade, [*sentences, _winners(scores)]
 
 
@@ -59,7 +59,7 @@ def _weaknesses(rows: list[Any]) -> list[str]:
         if row.independence_p < _SIGNIFICANT or row.dynamic_quantile_p < _SIGNIFICANT <= row.kupiec_p
     ]
     findings = [
-        (patterned, "At {}, breaches were not evenly spread: take more care in the days after one."),
+        (patterned, "At {}, breaches were not evenly spread: they came more readily at some times than at others."),
         (
             [row for row in rows if row.shortfall_p < _SIGNIFICANT],
             "At {}, breaches went deeper than the expected shortfall said.",
@@ -71,7 +71,7 @@ def _weaknesses(rows: list[Any]) -> list[str]:
 
 def _accuracy(subject: str, rows: list[Any]) -> str:
     parts = [f"{_comparison(row)} at {row.level:.0%}{_certainty(row)}" for row in rows]
-    return f"{subject} had, beside filtered historical simulation, {' and '.join(parts)}."
+    return f"Beside filtered historical simulation, {subject} had {' and '.join(parts)}."
 
 
 def _comparison(row: Any) -> str:
@@ -91,7 +91,10 @@ def _certainty(row: Any) -> str:
 def _winners(scores: pd.DataFrame) -> str:
     # Ratios, not losses: a method whose fits failed was scored on fewer days.
     ranked = scores.sort_values("loss_ratio", kind="stable").drop_duplicates("level").sort_values("level")
-    parts = [f"{METHOD_TITLES[row.method]} at {row.level:.0%}" for row in ranked.itertuples()]
+    parts = [
+        f"{METHOD_TITLES[method]} at {_levels(list(rows.itertuples()))}"
+        for method, rows in ranked.groupby("method", sort=False)
+    ]
     return f"Least error of all methods: {'; '.join(parts)}."
 
 

@@ -67,7 +67,7 @@ def test_every_method_forecasts_every_day_and_the_result_can_be_stored(result, q
 def test_it_tests_what_the_monitor_shows(result, q):
     shown = forecast_history(fit(q[:1000]), q[:1060])[1000:-1]
     for method, prefix in {"calibrated": "", "acaf": "plain_"}.items():
-        tested = result.forecasts.query("method == @method and level == 0.99")[:60]
+        tested = result.forecasts.query(f"method == {method!r} and level == 0.99")[:60]
         assert tested[["var", "es"]].to_numpy() == pytest.approx(shown[[f"{prefix}var99", f"{prefix}es99"]].to_numpy())
     assert list(result.real_time["dominant"][:60]) == list(shown["dominant"])
 

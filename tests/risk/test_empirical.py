@@ -37,3 +37,13 @@ def test_a_window_with_gaps_and_ties_matches_numpy_from_any_first_row(values, fi
         expected = np.quantile(known, LEVELS, method="weibull") if len(known) >= 20 else [np.nan] * 2
         assert var == pytest.approx(expected, nan_ok=True)
     assert not (tail.es < tail.var).any()
+
+
+@pytest.mark.parametrize("trend", [-1, 1])
+def test_steering_brings_a_drifting_series_closer_to_its_level(trend):
+    values = np.random.default_rng(2).normal(size=20_000) + trend * np.arange(20_000) / 3000
+    loose, steered = (
+        np.abs((values[2000:, None] > trailing_tail(values, 1250, 2000, steering=gain).var[:-1]).mean(axis=0)[0] - 0.05)
+        for gain in (0, 0.06)
+    )
+    assert steered < 0.7 * loose

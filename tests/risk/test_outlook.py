@@ -123,3 +123,10 @@ def test_horizons_match_theory_on_independent_days():
     for loss in horizon_losses(pinned, q):
         assert loss.median == pytest.approx(10 + 0.5 ** (1 / loss.days), abs=0.06)
     assert horizon_losses(pinned, q) == horizon_losses(pinned, q)
+
+
+def test_too_few_days_of_any_size_give_no_forecast():
+    q = pd.Series(np.r_[np.zeros(90), np.arange(1, 11)])
+    pinned = fit(q, "frechet")
+    assert outlook(pinned, q).var95.value is None
+    assert horizon_losses(pinned, q) == ()
