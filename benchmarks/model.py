@@ -1,4 +1,5 @@
-"""The likelihood against NumPy's, a whole fit against a GARCH fit, and how both grow with the number of days."""
+"""The likelihood against NumPy's, a whole fit against a GARCH fit, how both grow with the number of days, and
+the default search against a far longer one."""
 
 import tracemalloc
 from collections.abc import Callable
@@ -11,7 +12,9 @@ from arch import arch_model
 from scipy import signal
 
 from acaf_core.model import dynamics_of, fit, path_bands, simulate, warm_up
+from acaf_core.model.estimation import surface_for
 from acaf_core.model.fitting import curvature_of
+from acaf_core.model.search import explore, search, start_at
 from benchmarks.measure import DATA, report, seconds
 
 
@@ -34,6 +37,18 @@ def peak_memory(call: Callable[[], object]) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def search_shortfalls(data: Path, windows: int = 5, starts: int = 150) -> list[float]:
+    """How far the default search falls below the best of many random starts, on each real series and parts of it."""
+    rng, shortfalls = np.random.default_rng(0), []
+    for file in sorted((data / "maxima").glob("*.csv")):
+        q = pd.read_csv(file)["q"].to_numpy()
+        for days in (len(q), *rng.integers(min(1000, len(q) // 2), len(q), windows)):
+            surface = surface_for(q[rng.integers(len(q) - days + 1) :][:days].copy(), "acaf", "mle")
+            best = max(explore(surface, start_at(surface, point)).height for point in rng.random((starts, 10)))
+            shortfalls.append(best - search(surface, None, thorough=True).height)
+    return shortfalls
 
 
 def main(data: Path) -> None:
@@ -63,6 +78,10 @@ def main(data: Path) -> None:
     states = dynamics_of(fitted).states(long)
     report("bands, 40,000 days", seconds(partial(path_bands, fitted)), 0.3, unit=" s")
     report("expected shortfall, 40,000 days", seconds(partial(states.expected_shortfall, 0.95)), 0.2, unit=" s")
+
+    shortfalls = np.array(search_shortfalls(data))
+    detail = f"{np.sum(shortfalls > 0.05)} of {len(shortfalls)}; the largest gap is {shortfalls.max():.2f}"
+    report("searches 0.05 short of 150 random starts", 100 * np.mean(shortfalls > 0.05), 5, unit="%", detail=detail)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ def estimate(
     estimator: str = "mle",
     *,
     previous: Dynamics | None = None,
-    thorough: bool | None = None,
+    thorough: bool = False,
 ) -> Estimate:
     """Estimate the parameters. The work is done outside the GIL, so calls in threads run side by side.
 
@@ -36,7 +36,9 @@ def estimate(
     """
     surface = surface_for(floats(fittable(q)), model, estimator)
     warm = warm_start(surface, previous)
-    peak = search(surface, warm, thorough=warm is None if thorough is None else thorough)
+    # A value at or below the earlier μ moves every peak, so the earlier one is then no guide.
+    guided = warm is not None and previous is not None and previous.mu < surface.origin
+    peak = search(surface, warm, thorough or not guided)
     curvature = Curvature(surface, peak.x)
     x = name_sources(curvature, "auto")[0] if previous is None or warm is None else follow(curvature, previous)
     return Estimate(surface.to_dynamics(x), surface.evaluate(x)[0], peak.converged)

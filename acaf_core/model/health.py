@@ -17,8 +17,8 @@ from acaf_core.model.variants import MODELS, NAMES
 
 RELIABLE_DAYS = 1000
 SURE_LABELS = 0.9
-# The gain in AIC that a larger model must show. With none, the search's best of many peaks would find two risks in
-# about one in seven series that have one.
+# The gain in AIC that a larger model must show. With none, the search's best of many peaks would too often find two
+# risks in a series that has one.
 AIC_MARGIN = 4.0
 _GUMBEL_ALPHA = 50  # beyond it, a Fréchet tail cannot be told from an exponential one
 _SAME_PATHS = 0.02  # typical gap between log α1 and log α2
@@ -103,7 +103,7 @@ def _tail_not_identified(curvature: Curvature, states: States) -> Iterator[FitWa
     if lowest > _GUMBEL_ALPHA or (curvature.x[GAP] > 0 and GAP not in curvature.loose):
         yield FitWarning(
             "tail_not_identified",
-            f"The data show no heavy tail: the tail index is typically {lowest:,.0f}, and a far larger one would fit "
+            f"The fit finds no heavy tail: the tail index is typically {lowest:,.0f}, and a far larger one would fit "
             "as well. The levels of α, σ and μ mean nothing here.",
             "Read only the rises and falls of α. The forecast losses are not affected.",
         )
@@ -152,6 +152,8 @@ def _at_bound(curvature: Curvature) -> Iterator[FitWarning]:
         if stuck[first + RATE]:
             manner = "in proportion to a loss, without limit" if x[first + RATE] < 1 else "only to the calmest days"
             effects.append(f"{title} reacts {manner}")
+    if stuck[GAP] and x[GAP] < 0:
+        effects.append("the floor μ touches the smallest value, as happens when many days share it")
     if stuck.any():
         names = ", ".join(name for name, on_edge in zip(NAMES, stuck, strict=True) if on_edge)
         meaning = f": {'; '.join(effects)}" if effects else ""

@@ -23,18 +23,18 @@ _TAIL_LEVELS = [4 + LEVEL, 8 + LEVEL]
 def search(surface: Surface, warm: Floats | None, thorough: bool, progress: Progress = silent) -> Peak:
     moving = np.flatnonzero(surface.variant.moving).tolist()
     starts, restarts = _EFFORT[surface.variant.two_sources][len(moving)] if thorough else _LIGHT
-    peaks = [] if warm is None else [_explore(surface, warm)]
+    peaks = [] if warm is None else [explore(surface, warm)]
     total = starts + restarts * len(moving)
     for done, point in enumerate(_even_points(starts, 10)):
         progress(done / total, "Searching for the best fit")
-        peaks.append(_explore(surface, _start(surface, point)))
+        peaks.append(explore(surface, start_at(surface, point)))
     best, done = max(peaks, key=_height), starts
     for point in _even_points(restarts, 3):
         for state in moving:
             progress(done / total, "Trying to improve on the best fit")
             x = best.x.copy()
             x[4 * state + MEMORY : 4 * state + 4] = _state(0, point)[MEMORY:]
-            best, done = max(best, _explore(surface, x), key=_height), done + 1
+            best, done = max(best, explore(surface, x), key=_height), done + 1
     return _polish(surface, best)
 
 
@@ -54,12 +54,13 @@ def _state(level: float, point: Floats) -> list[float]:
     return block(level, -math.expm1(-5.5 * memory), math.exp(2 * swing - 3.7), math.exp(5.3 * rate - 3))
 
 
-def _start(surface: Surface, point: Floats) -> Floats:
+def start_at(surface: Surface, point: Floats) -> Floats:
+    """The start that a point of the ten-dimensional unit cube stands for."""
     states = [_state(level, part) for level, part in zip(_LEVELS, point[:9].reshape(3, 3), strict=True)]
     return np.append(states, math.log(surface.median) + 2.3 * point[9] - 0.3)
 
 
-def _explore(surface: Surface, start: Floats) -> Peak:
+def explore(surface: Surface, start: Floats) -> Peak:
     """A rough climb, after lowering the tail indices for as long as that helps.
 
     The density falls doubly exponentially below σ, so one low value under a high α makes a cliff no climb gets off.

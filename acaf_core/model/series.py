@@ -53,6 +53,12 @@ def fittable(q: Any) -> pd.Series:
             f"The series is nearly constant: it takes only {distinct} different values, too few to show a tail. "
             "Check that the right column was read and that it was not rounded."
         )
+    largest = series.abs().max()
+    if not 1e-30 < largest < 1e30:
+        raise InputError(
+            f"The largest value, {largest:.3g} at {day_name(series.abs().idxmax())}, is too extreme to compute with. "
+            "Correct it, or change the unit of the series."
+        )
     return series
 
 

@@ -91,7 +91,8 @@ class Curvature:
     def path_errors(self, q: Floats) -> Floats:
         """Standard errors of log σ, log α1, log α2 and log α1 − log α2, on the n + 1 days that q defines."""
         errors = np.full((4, len(q) + 1), np.nan)
-        root = self.sandwich if self.sandwich is not None else self.by_scores
+        # The scores are collinear when the two tail indices coincide, but the Hessian may still be sound.
+        root = next((root for root in (self.sandwich, self.by_scores, self.by_hessian) if root is not None), None)
         if root is not None:
             natural, jacobian, means = self.surface.natural(self.x)
             y = np.maximum((q - self.surface.origin) / self.surface.unit, -natural[GAP])

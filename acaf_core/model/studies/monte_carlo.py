@@ -11,7 +11,6 @@ from acaf_core.model.bands import path_bands
 from acaf_core.model.distribution import States
 from acaf_core.model.explanation import interval, parameter_table
 from acaf_core.model.fitting import fit, relabel
-from acaf_core.model.health import split_supported
 from acaf_core.model.labels import LABEL_RULES
 from acaf_core.model.result import Fit, dynamics_of
 from acaf_core.model.series import FEWEST_DAYS
@@ -92,13 +91,15 @@ def monte_carlo_study(
 
 
 def label_study(runs: int = 100, seed: int = 0, *, progress: Progress = silent) -> Tally:
-    """How often each rule swaps the names, on each of the paper's sets at its own length."""
+    """How often each rule swaps the names, on each of the paper's sets at its own length, and how often fits warn."""
     rows = []
     for name, truth in _preset_samples(None, runs, seed, progress):
         fitted = fit(truth["q"])
         swaps = {rule: is_swapped(relabel(fitted, rule).paths, truth) for rule in LABEL_RULES}
-        flagged = not split_supported(fitted) or any(w.code == "labels_uncertain" for w in fitted.warnings)
-        rows.append({"preset": name, "runs": 1, **swaps, "auto_unwarned": swaps["auto"] and not flagged})
+        codes = {warning.code for warning in fitted.warnings}
+        warned = {code: code in codes for code in ("labels_uncertain", "one_source")}
+        unwarned = swaps["auto"] and not any(warned.values())
+        rows.append({"preset": name, "runs": 1, **swaps, "auto_unwarned": unwarned, **warned})
     table = pd.DataFrame(rows).groupby("preset", sort=False).sum()
     rates = table.sum() / len(rows)
     finding = (
