@@ -1,0 +1,96 @@
+"""Quick changes. One that overwrites passes what its author saw as `seen`, and is refused if that has changed since."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from acaf_core.data import Exclusion
+from acaf_core.errors import InputError
+from acaf_core.model import fit_record, relabel
+from acaf_core.risk import AlertRules
+from acaf_core.workspace.analysis import Analysis
+from acaf_core.workspace.commits import commit_data, commit_result, proposing
+from acaf_core.workspace.files import Conflict
+from acaf_core.workspace.manifest import Manifest, Saved
+from acaf_core.workspace.store import Workspace
+
+LONGEST_NAME = 100
+FIT_CHANGED = "Someone else has changed the fit since this page was drawn, so nothing was done. Look at it again first."
+
+
+def checked_name(name: object) -> str:
+    tidy = " ".join("".join(c for c in str(name or "") if c.isprintable() or c.isspace()).split())
+    if not 0 < len(tidy) <= LONGEST_NAME:
+        raise InputError(f"Give the analysis a name of 1 to {LONGEST_NAME} characters.")
+    return tidy
+
+
+def rename(workspace: Workspace, analysis_id: str, name: str, seen: str) -> Analysis:
+    name = checked_name(name)
+
+    def change(manifest: Manifest) -> Manifest:
+        if manifest.name not in (seen, name):
+            raise Conflict(f"Someone else has just renamed this to “{manifest.name}”, so your name was not saved.")
+        return replace(manifest, name=name)
+
+    return workspace.edit(analysis_id, change)
+
+
+def watch_settings(manifest: Manifest) -> dict[str, Any]:
+    return asdict(AlertRules(**manifest.alert_rules)) | {"refresh_daily": manifest.refresh_daily}
+
+
+def set_watch(
+    workspace: Workspace, analysis_id: str, rules: AlertRules, refresh_daily: bool, seen: dict[str, Any]
+) -> Analysis:
+    def change(manifest: Manifest) -> Manifest:
+        changed = replace(
+            manifest, alert_rules=asdict(rules), refresh_daily=refresh_daily and bool(manifest.sources[0].download)
+        )
+        if watch_settings(manifest) not in (seen, watch_settings(changed)):
+            raise Conflict("Someone else has just changed these settings, so yours were not saved. Open them again.")
+        return changed
+
+    return workspace.edit(analysis_id, change)
+
+
+def exclude(workspace: Workspace, analysis_id: str, exclusion: Exclusion) -> Analysis:
+    with workspace.changing_data(analysis_id) as analysis:
+        panel = analysis.panel()
+        rows = exclusion.rows(panel)
+        if rows.start == rows.stop:
+            raise InputError(f"The data has nothing for {exclusion}. Check the ticker and the date.")
+        exclusions = dict.fromkeys([*analysis.exclusions, exclusion])
+        return commit_data(workspace, proposing(analysis, exclusions=[one.to_json() for one in exclusions]), panel)
+
+
+def include(workspace: Workspace, analysis_id: str, exclusion: Exclusion) -> Analysis:
+    with workspace.changing_data(analysis_id) as analysis:
+        remaining = [one.to_json() for one in analysis.exclusions if one != exclusion]
+        return commit_data(workspace, proposing(analysis, exclusions=remaining), analysis.panel())
+
+
+def use_fit(workspace: Workspace, analysis_id: str, fit_id: str, seen: str) -> Analysis:
+    workspace.open_fitted(analysis_id).fit_of(fit_id)
+    return workspace.edit(analysis_id, lambda manifest: _pin(manifest, fit_id, seen))
+
+
+def rename_risks(workspace: Workspace, analysis_id: str, rule: str, seen: str) -> Analysis:
+    """Name the two risks by another rule. The result is kept as a new fit, so it can be undone like one."""
+    analysis = workspace.open_fitted(analysis_id)
+    if analysis.manifest.fit != seen:
+        raise Conflict(FIT_CHANGED)
+    record, origin = fit_record(relabel(analysis.fit, rule)), analysis.entry("fit", seen)
+    if record["labels"] == fit_record(analysis.fit)["labels"]:
+        return analysis
+
+    def pin(manifest: Manifest, saved: Saved) -> Manifest:
+        return _pin(manifest, saved.id, seen)
+
+    as_fitted = proposing(analysis, maxima=origin.maxima, exclusions=origin.exclusions)
+    return commit_result(workspace, as_fitted, "fit", record, pin)
+
+
+def _pin(manifest: Manifest, fit_id: str, seen: str) -> Manifest:
+    if manifest.fit not in (seen, fit_id):
+        raise Conflict(FIT_CHANGED)
+    return replace(manifest, fit=fit_id)

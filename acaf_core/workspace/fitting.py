@@ -1,0 +1,67 @@
+"""Fits, backtests and volatility studies of an analysis."""
+
+from dataclasses import replace
+from typing import Any
+
+from acaf_core.errors import InputError
+from acaf_core.model import fit, fit_record, mean_garch_volatility
+from acaf_core.progress import Progress, portion, silent
+from acaf_core.risk import BacktestOptions, backtest
+from acaf_core.workspace.analysis import Analysis
+from acaf_core.workspace.commits import commit_result
+from acaf_core.workspace.editing import checked_name
+from acaf_core.workspace.manifest import Manifest, Saved
+from acaf_core.workspace.store import Workspace
+
+
+def fit_analysis(
+    workspace: Workspace,
+    analysis_id: str,
+    model: str | None = None,
+    estimator: str | None = None,
+    labels: str = "auto",
+    name: str | None = None,
+    progress: Progress = silent,
+) -> Analysis:
+    """Fit today's maxima and put the result in use. A refit keeps the model, estimator and names unless told."""
+    analysis = workspace.open(analysis_id)
+    renamed = {} if name is None else {"name": checked_name(name)}
+    previous = analysis.fit if analysis.manifest.fit else None
+    model = model or (previous.model if previous else "acaf")
+    estimator = estimator or (previous.estimator if previous else "mle")
+    if previous and (model, estimator, labels) == (previous.model, previous.estimator, "auto"):
+        if analysis.entry("fit", analysis.manifest.fit).maxima == analysis.manifest.maxima:
+            return workspace.set(analysis_id)  # which also finishes a first fit that a crash cut short
+    result = fit(analysis.q, model, estimator, labels, previous=previous, progress=portion(progress, 0, 0.9))
+    progress(0.9, "Working out the outlook")
+
+    def pin(manifest: Manifest, saved: Saved) -> Manifest:
+        return replace(manifest, fit=saved.id, **renamed)  # type: ignore[arg-type]
+
+    # The first fit moves the folder, which must not happen under a writer of its data.
+    with workspace.changing_data(analysis_id):
+        fitted = commit_result(workspace, analysis, "fit", fit_record(result), pin)
+    _ = fitted.summary  # cached now, so that the page does not wait for it
+    return fitted
+
+
+def backtest_analysis(
+    workspace: Workspace, analysis_id: str, choices: dict[str, Any], threads: int, progress: Progress = silent
+) -> Analysis:
+    analysis = workspace.open_fitted(analysis_id)
+    options = BacktestOptions(**choices, model=analysis.fit.model, estimator=analysis.fit.estimator)
+    return commit_result(workspace, analysis, "backtest", backtest(analysis.q, options, progress, threads))
+
+
+def measure_volatility(workspace: Workspace, analysis_id: str, progress: Progress = silent) -> Analysis:
+    analysis = workspace.open_fitted(analysis_id)
+    returns = analysis.panel(portion(progress, 0, 0.05)).log_returns()
+    if returns is None:
+        raise InputError("GARCH needs prices or returns, and this analysis has only maxima.")
+    dropped = [exclusion.ticker for exclusion in analysis.exclusions if exclusion.stamp is None]
+    returns = returns.drop(columns=dropped, errors="ignore")
+    for exclusion in analysis.exclusions:
+        if exclusion.stamp and exclusion.ticker in returns:
+            returns.loc[returns.index == exclusion.stamp[:10], exclusion.ticker] = float("nan")
+    volatility = mean_garch_volatility(returns, portion(progress, 0.05, 1))
+    return commit_result(workspace, analysis, "volatility", {"table": volatility.to_frame()})

@@ -1,0 +1,111 @@
+"""Drafts: making one from files, Yahoo or an example, and reading it."""
+
+import os
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from acaf_core.data import ImportOptions, yahoo
+from acaf_core.errors import InputError
+from acaf_core.model import PRESETS, simulate
+from acaf_core.progress import Progress, portion, silent
+from acaf_core.workspace.analysis import Analysis
+from acaf_core.workspace.commits import commit_data
+from acaf_core.workspace.editing import checked_name
+from acaf_core.workspace.files import Conflict, new_id, now, staged
+from acaf_core.workspace.manifest import Manifest, Source
+from acaf_core.workspace.sources import fingerprinted
+from acaf_core.workspace.store import Workspace
+
+EXAMPLE_SEED = 1
+
+
+def draft_from_upload(
+    workspace: Workspace, upload_id: str, name: str | None = None, options: dict[str, Any] | None = None, **more: Any
+) -> Analysis:
+    folder = workspace.upload_folder(upload_id)
+    source = fingerprinted(Source(upload_id, now()), folder)
+    title = checked_name(
+        name or _name_from(re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}$", "", source.files[0]), source.file_count)
+    )
+    return workspace.create(Manifest(title, now(), [source], options=options or {}, **more), folder)
+
+
+def _name_from(first: str, count: int) -> str:
+    return (first[:80].strip() or "Untitled") + (f" and {count - 1:,} more" if count > 1 else "")
+
+
+def draft_from_example(workspace: Workspace, preset: str) -> Analysis:
+    if preset not in PRESETS:
+        raise InputError(f"There is no such example. Choose one of: {', '.join(PRESETS)}.")
+    upload_id, title = new_id(), f"Example: {PRESETS[preset].title}"
+    with staged(workspace.upload_folder(upload_id)) as folder:
+        folder.mkdir()
+        simulate(preset, PRESETS[preset].days, EXAMPLE_SEED)["q"].to_csv(folder / f"simulated-{preset}.csv")
+    return draft_from_upload(workspace, upload_id, title, {"maxima_are_losses": True}, example=preset)
+
+
+def draft_from_yahoo(workspace: Workspace, request: yahoo.YahooRequest, name: str | None = None) -> Analysis:
+    title = checked_name(name or _name_from(request.tickers[0], len(request.tickers)))
+    return workspace.create(Manifest(title, now(), [Source(new_id(), now(), download=request.to_json())]))
+
+
+def draft_from_analysis(workspace: Workspace, analysis_id: str) -> Analysis:
+    """A copy to read with other options. Fits belong to the data that they were made from, so none comes along."""
+    original = workspace.open_fitted(analysis_id)
+    kept = {part: getattr(original.manifest, part) for part in ("sources", "example", "options", "exclusions")}
+    manifest = Manifest(f"{original.manifest.name[:90]} (copy)", now(), **kept)
+    with staged(workspace.draft_folder(draft_id := new_id())) as folder:
+        shutil.copytree(original.folder / "sources", folder / "sources", copy_function=_link_or_copy)
+        workspace.write_manifest(folder, manifest)
+    return workspace.open(draft_id)
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy(source, target)
+
+
+def read_draft(
+    workspace: Workspace, draft_id: str, options: dict[str, Any] | None = None, progress: Progress = silent
+) -> Analysis:
+    """Read the draft's files, with new options if any are given."""
+    with workspace.changing_data(draft_id) as draft:
+        _require_draft(draft)
+        if options is not None:
+            # Kept even if the reading fails, so that the answer to one question survives the next.
+            draft = workspace.set(draft_id, options=ImportOptions.from_json(options).to_json(), maxima=None)
+        return commit_data(workspace, draft, draft.panel(progress))
+
+
+def download_draft(workspace: Workspace, draft_id: str, progress: Progress = silent) -> Analysis:
+    """Fetch the tickers that the draft still lacks, and read what there is."""
+    with workspace.changing_data(draft_id) as draft:
+        _require_draft(draft)
+        first, *later = draft.manifest.sources
+        source = downloaded(first, draft.folder / "sources" / first.id, portion(progress, 0, 0.9))
+        draft = workspace.set(draft_id, sources=[source, *later], maxima=None)
+        require_prices(source)
+        return commit_data(workspace, draft, draft.panel(portion(progress, 0.9, 1)))
+
+
+def downloaded(source: Source, folder: Path, progress: Progress) -> Source:
+    if source.download is None:
+        raise InputError("This data came from files, not from Yahoo. Add days by uploading them.")
+    outcomes = yahoo.download(yahoo.YahooRequest.from_json(source.download), folder, progress)
+    missing = {outcome.ticker: outcome.message for outcome in outcomes if not outcome.ok}
+    return fingerprinted(replace(source, missing=missing), folder)
+
+
+def require_prices(source: Source) -> None:
+    if len(source.missing) == len(source.tickers):
+        raise InputError(f"No ticker could be downloaded. {next(iter(source.missing.values()))}")
+
+
+def _require_draft(analysis: Analysis) -> None:
+    if not analysis.is_draft:
+        raise Conflict("This analysis has been fitted meanwhile. To read it differently, copy it from its Data page.")

@@ -1,0 +1,164 @@
+"""The data folder: which analyses exist, and how one is changed without losing another's change."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from acaf_core.data import Limits
+from acaf_core.errors import InputError
+from acaf_core.workspace.analysis import Analysis
+from acaf_core.workspace.files import (
+    DAY,
+    Conflict,
+    Damaged,
+    NotFound,
+    checked_id,
+    damage_reported,
+    is_id,
+    locked,
+    move,
+    new_id,
+    older_than,
+    read_json,
+    remove,
+    staged,
+    write_json,
+)
+from acaf_core.workspace.manifest import FORMAT, Manifest, check_format
+
+DRAFTS, ANALYSES, TRASH = "drafts", "analyses", "trash"
+DRAFT_DAYS, TRASH_DAYS = 7, 30
+MANIFEST = "analysis.json"
+
+
+class Workspace:
+    """An analysis begins in `drafts/` and moves to `analyses/` with its first fit, so a listed one is always whole."""
+
+    def __init__(self, root: Path, limits: Limits | None = None) -> None:
+        self.root, self.limits = root, limits or Limits()
+        root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        marker = root / "workspace.json"
+        if marker.exists():
+            with damage_reported(f"The data folder {root}"):
+                check_format(read_json(marker)["format"], f"The data folder {root}")
+        else:
+            write_json(marker, {"format": FORMAT})
+        for name in (DRAFTS, ANALYSES, TRASH, "uploads", "lab", "locks"):
+            (root / name).mkdir(exist_ok=True)
+
+    def upload_folder(self, upload_id: str) -> Path:
+        return self.root / "uploads" / checked_id(upload_id, "upload")
+
+    def draft_folder(self, analysis_id: str) -> Path:
+        return self.root / DRAFTS / checked_id(analysis_id, "analysis")
+
+    @staticmethod
+    def write_manifest(folder: Path, manifest: Manifest) -> None:
+        write_json(folder / MANIFEST, manifest.to_record())
+
+    def ids(self, shelf: str = ANALYSES) -> list[str]:
+        return sorted(path.name for path in (self.root / shelf).iterdir() if is_id(path.name))
+
+    def open(self, analysis_id: str, shelves: tuple[str, ...] = (DRAFTS, ANALYSES)) -> Analysis:
+        """A snapshot. The files that it names never change, so it stays consistent while others edit."""
+        for shelf in shelves:
+            folder = self.root / shelf / checked_id(analysis_id, "analysis")
+            try:
+                with damage_reported("This analysis"):
+                    manifest = Manifest.from_record(read_json(folder / MANIFEST))
+            except Damaged:
+                if folder.is_dir():
+                    raise
+            else:
+                return Analysis(analysis_id, folder, manifest, self.limits, is_draft=shelf == DRAFTS)
+        if (self.root / TRASH / analysis_id).is_dir():
+            raise NotFound("This analysis was deleted. It can be restored from the overview.")
+        raise NotFound("There is no such analysis. Check the link.")
+
+    def open_fitted(self, analysis_id: str) -> Analysis:
+        analysis = self.open(analysis_id)
+        if analysis.is_draft:
+            raise Conflict("This analysis has not been fitted yet.")
+        return analysis
+
+    def readable(self, *shelves: str) -> Iterator[Analysis]:
+        """The analyses that open; by default the fitted ones."""
+        for shelf in shelves or (ANALYSES,):
+            for analysis_id in self.ids(shelf):
+                try:
+                    analysis = self.open(analysis_id, (shelf,))
+                except InputError:
+                    continue
+                yield analysis
+
+    def create(self, manifest: Manifest, files: Path | None = None) -> Analysis:
+        """Make a draft, taking over the folder of files as its first source."""
+        analysis_id = new_id()
+        with staged(self.draft_folder(analysis_id)) as folder:
+            (folder / "sources").mkdir(parents=True)
+            source = folder / "sources" / manifest.sources[0].id
+            if files:
+                move(files, source)
+            else:
+                source.mkdir()
+            self.write_manifest(folder, manifest)
+        return self.open(analysis_id)
+
+    def edit(self, analysis_id: str, change: Callable[[Manifest], Manifest]) -> Analysis:
+        """Apply `change` to the manifest as it is now, not as the caller last saw it."""
+        with locked(self._lock(analysis_id, "edit")):
+            analysis = self.open(analysis_id)
+            manifest = change(analysis.manifest)
+            if manifest != analysis.manifest:
+                self.write_manifest(analysis.folder, manifest)
+            if analysis.is_draft and manifest.fit:
+                move(analysis.folder, self.root / ANALYSES / analysis_id)
+            return self.open(analysis_id)
+
+    def set(self, analysis_id: str, **values: object) -> Analysis:
+        return self.edit(analysis_id, lambda manifest: replace(manifest, **values))  # type: ignore[arg-type]
+
+    @contextmanager
+    def holding(self, analysis_id: str, purpose: str) -> Iterator[Analysis]:
+        """The analysis, kept from all others with the same purpose."""
+        with locked(self._lock(analysis_id, purpose)):
+            yield self.open(analysis_id)
+
+    def changing_data(self, analysis_id: str) -> AbstractContextManager[Analysis]:
+        """Maxima are made from sources, options and exclusions together, so one writer changes those at a time."""
+        return self.holding(analysis_id, "data")
+
+    def delete(self, analysis_id: str) -> None:
+        """Works on a damaged analysis too. A draft goes for good; an analysis goes to the trash."""
+        with locked(self._lock(analysis_id, "edit")):
+            with suppress(FileNotFoundError):
+                move(self.root / DRAFTS / analysis_id, self.upload_folder(analysis_id))
+                remove(self.upload_folder(analysis_id))
+            folder = self.root / ANALYSES / analysis_id
+            if folder.is_dir():
+                folder.touch()  # its time in the trash counts from now
+                move(folder, self.root / TRASH / analysis_id)
+
+    def restore(self, analysis_id: str) -> None:
+        with locked(self._lock(analysis_id, "edit")), suppress(FileNotFoundError):
+            move(self.root / TRASH / analysis_id, self.root / ANALYSES / analysis_id)
+        self.open(analysis_id)
+
+    def tidy(self, in_use: frozenset[str]) -> None:
+        """Remove abandoned uploads and drafts, old trash, and files that no manifest names."""
+        # Intraday downloads may be accumulating in a draft for months, and cannot be fetched again.
+        in_use |= {
+            draft.id for draft in self.readable(DRAFTS) if draft.manifest.sources[0].download and draft.manifest.maxima
+        }
+        ages = {"uploads": DAY, DRAFTS: DRAFT_DAYS * DAY, TRASH: TRASH_DAYS * DAY}
+        for shelf, age in ages.items():
+            for path in older_than(self.root / shelf, age):
+                if path.name not in in_use:
+                    remove(path)
+        for analysis in self.readable():
+            if analysis.id not in in_use:
+                analysis.remove_leftovers()
+
+    def _lock(self, analysis_id: str, purpose: str) -> Path:
+        return self.root / "locks" / f"{checked_id(analysis_id, 'analysis')}.{purpose}"

@@ -1,0 +1,67 @@
+"""What the monitor and the overview show, derived from a fit and the maxima."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from acaf_core.model import Fit, dynamics_of, path_bands, split_supported
+from acaf_core.risk import HorizonLoss, Outlook, Reading, forecast_history, horizon_losses, outlook
+from acaf_core.risk.days import Day, as_day
+from acaf_core.workspace.files import read_json, to_json
+
+RECENT_DAYS = 120
+
+
+def history_of(fit: Fit, maxima: pd.DataFrame) -> pd.DataFrame:
+    q = maxima["q"]
+    history = forecast_history(fit, q)
+    history.insert(1, "source", [*maxima["source"], ""])
+    attribution = np.r_[dynamics_of(fit).states(q)[:-1].attribution(q), np.nan]
+    history["exopathic_attribution"] = np.where(history["dominant"] == "", np.nan, attribution)
+    return history.join(path_bands(fit, q).set_axis(history.index))
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Small enough to load for every analysis on the overview."""
+
+    outlook: Outlook
+    horizons: list[HorizonLoss]
+    is_split_supported: bool
+    days: int
+    first_day: Day
+    recent_days: list[Day]
+    recent_forecasts: list[float]
+
+    @property
+    def recent_index(self) -> pd.Index:
+        days = self.recent_days
+        return pd.DatetimeIndex(days) if isinstance(days[0], str) else pd.Index(days)
+
+    def save(self, path: Path) -> None:
+        path.write_text(to_json(asdict(self)), encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: Path) -> "Summary":
+        record = read_json(path)
+        figures = {
+            name: Reading(**part) if isinstance(part, dict) else part for name, part in record["outlook"].items()
+        }
+        return cls(
+            **record | {"outlook": Outlook(**figures), "horizons": [HorizonLoss(**h) for h in record["horizons"]]}
+        )
+
+
+def summarise(fit: Fit, history: pd.DataFrame) -> Summary:
+    q = history["q"].iloc[:-1]
+    return Summary(
+        outlook=outlook(fit, q, history),
+        horizons=list(horizon_losses(fit, q)),
+        is_split_supported=split_supported(fit),
+        days=len(q),
+        first_day=as_day(q.index[0]),
+        recent_days=[as_day(label) for label in q.index[-RECENT_DAYS:]],
+        recent_forecasts=history["var99"].dropna().iloc[-RECENT_DAYS:].tolist(),
+    )

@@ -1,0 +1,140 @@
+"""Adding days to an analysis, from an upload or from Yahoo. They run through the fit in use."""
+
+import hashlib
+from dataclasses import replace
+from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from acaf_core.data import ImportOptions, yahoo
+from acaf_core.data.repairs import some
+from acaf_core.errors import InputError
+from acaf_core.progress import Progress, portion, silent
+from acaf_core.risk import AlertRules, alerts, refresh_alerts
+from acaf_core.workspace.alerting import with_alerts
+from acaf_core.workspace.analysis import Analysis
+from acaf_core.workspace.commits import commit_data, proposing
+from acaf_core.workspace.files import NotFound, move, now, remove
+from acaf_core.workspace.importing import downloaded, require_prices
+from acaf_core.workspace.manifest import Manifest, Source
+from acaf_core.workspace.sources import extended, fingerprinted
+from acaf_core.workspace.store import Workspace
+
+OVERLAP = timedelta(days=10)  # enough to find the last stored price again on Yahoo's present scale
+
+
+class PartialDownload(InputError):
+    """Some tickers are missing, and a day's maximum over the rest could be too low."""
+
+
+def add_days(
+    workspace: Workspace,
+    analysis_id: str,
+    upload_id: str,
+    options: dict[str, Any],
+    replace_overlap: bool = False,
+    progress: Progress = silent,
+) -> str:
+    source = Source(
+        upload_id, now(), options=ImportOptions.from_json(options).to_json(), replaces_overlap=replace_overlap
+    )
+    return _append(workspace, analysis_id, source, progress)
+
+
+def refresh(workspace: Workspace, analysis_id: str, accept_partial: bool = False, progress: Progress = silent) -> str:
+    try:
+        source = _download_latest(workspace, workspace.open(analysis_id), accept_partial, portion(progress, 0, 0.8))
+        return _append(workspace, analysis_id, source, portion(progress, 0.8, 1))
+    except InputError as error:
+        today, cause = datetime.now(UTC).date().isoformat(), str(error)
+        workspace.edit(analysis_id, lambda m: with_alerts(m, refresh_alerts(AlertRules(**m.alert_rules), today, cause)))
+        raise
+
+
+def _download_latest(workspace: Workspace, analysis: Analysis, accept_partial: bool, progress: Progress) -> Source:
+    downloads = [source for source in analysis.manifest.sources if source.download]
+    if not analysis.manifest.sources[0].download:
+        raise InputError("This data came from files, not from Yahoo. Add days by uploading them.")
+    start = (analysis.q.index[-1] - OVERLAP).date().isoformat()
+    request = yahoo.YahooRequest.from_json({**(downloads[0].download or {}), "start": start, "end": None})
+    # One folder for each state of the analysis and each hour, so that a retry asks only for what failed.
+    attempt = f"{analysis.id} {len(analysis.manifest.sources)} {datetime.now(UTC):%F %H}"
+    source = Source(hashlib.sha256(attempt.encode()).hexdigest()[:12], now(), download=request.to_json())
+    source = downloaded(source, workspace.upload_folder(source.id), progress)
+    require_prices(source)
+    # A ticker that the user has already gone on without does not hold up every later day.
+    waived = {*downloads[-1].missing, *(one.ticker for one in analysis.exclusions if one.stamp is None)}
+    if (lost := [ticker for ticker in source.missing if ticker not in waived]) and not accept_partial:
+        raise PartialDownload(f"No days were added, because Yahoo did not give {some(lost)}. {source.missing[lost[0]]}")
+    return source
+
+
+def _append(workspace: Workspace, analysis_id: str, source: Source, progress: Progress) -> str:
+    with workspace.changing_data(analysis_id) as analysis:
+        if any(known.id == source.id for known in analysis.manifest.sources):
+            return "These days have already been added."
+        home = analysis.folder / "sources" / source.id
+        files = _files_of(workspace.upload_folder(source.id), home)
+        stored = analysis.panel(portion(progress, 0, 0.3))
+        panel, report = extended(stored, files, source, analysis.manifest, analysis.limits, portion(progress, 0.3, 0.9))
+        if not (
+            report["days_added"]
+            or report["changed_days"]
+            or report["disagreeing"]
+            or len(panel.points) > len(stored.points)
+        ):
+            remove(files)
+            return "There is nothing new: the analysis already has all of these days."
+        source = replace(fingerprinted(source, files), report=report)
+        if files != home:
+            remove(home)
+            move(files, home)
+        proposal = proposing(analysis, sources=[*analysis.manifest.sources, source])
+        proposal.panel(read=lambda: panel)
+
+        def raise_alerts(longer: Analysis, manifest: Manifest) -> Manifest:
+            show = "{:.1%}".format if manifest.is_loss else "{:.4g}".format
+            # An intraday day may have been only begun, so the last stored day is looked at again if it changed.
+            last = analysis.q.index[-1]
+            after = last if longer.q.get(last) == analysis.q[last] else analysis.q.index[-2]
+            return with_alerts(manifest, alerts(AlertRules(**manifest.alert_rules), longer.history, after, show))
+
+        commit_data(workspace, proposal, panel, None if analysis.is_draft else raise_alerts)
+    return " ".join(report["notes"][:2])
+
+
+def _files_of(upload: Path, home: Path) -> Path:
+    """A crash between moving the files and naming them in the manifest leaves them at home already."""
+    for folder in (upload, home):
+        if folder.is_dir():
+            return folder
+    raise NotFound("The uploaded files are no longer on the server. Upload them again.")
+
+
+def revise_source(
+    workspace: Workspace, analysis_id: str, source_id: str, change: str, progress: Progress = silent
+) -> str:
+    """Think again about added days: `remove` them, or let them `replace` or `keep` the stored days they overlap."""
+    if change not in ("remove", "replace", "keep"):
+        raise InputError("The change must be remove, replace or keep.")
+    with workspace.changing_data(analysis_id) as analysis:
+        first, *later = analysis.manifest.sources
+        revised = [
+            replace(source, replaces_overlap=change == "replace") if source.id == source_id else source
+            for source in later
+            if source.id != source_id or change != "remove"
+        ]
+        proposal = proposing(analysis, sources=[first, *revised])
+        commit_data(workspace, proposal, proposal.panel(progress))
+    return {
+        "remove": "Those days were removed.",
+        "replace": "The newer values are in use.",
+        "keep": "The earlier values are in use.",
+    }[change]
+
+
+def is_refresh_due(manifest: Manifest, at: time, moment: datetime) -> bool:
+    """Whether the day's refresh, at `at` UTC, has yet to be tried. One missed while the server was down is made up."""
+    due = datetime.combine(moment.date(), at, UTC)
+    due -= timedelta(days=due > moment)
+    return manifest.refresh_daily and datetime.fromisoformat(manifest.refresh_tried or manifest.created) < due
