@@ -10,6 +10,7 @@ from acaf_core import InputError, __version__
 
 COMMANDS = {
     "serve": "run the dashboard",
+    "worker": "run jobs from a Redis queue, beside a dashboard on another machine",
     "maxima": "turn price files into each day's worst loss",
     "fit": "fit the model to price files or maxima",
     "backtest": "test the forecasts out of sample",

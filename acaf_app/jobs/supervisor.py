@@ -1,0 +1,61 @@
+"""The server's own background thread: keeps workers alive, recovers jobs and does the chores."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from filelock import FileLock, Timeout
+
+from acaf_app.jobs.chores import do_chores
+from acaf_app.jobs.pool import WorkerPool
+from acaf_app.services import Services
+
+log = logging.getLogger(__name__)
+
+TICK_SECONDS = 0.5
+CHORE_SECONDS = 60
+
+
+class Supervisor(threading.Thread):
+    """Every server process starts one; a lock lets one of them work at a time."""
+
+    def __init__(self, services: Services) -> None:
+        super().__init__(name="supervisor", daemon=True)
+        self._services = services
+        self._closing = threading.Event()
+
+    def run(self) -> None:
+        lock = FileLock(self._services.settings.root / "jobs" / "supervisor.lock")
+        while not self._closing.is_set():
+            try:
+                with lock.acquire(timeout=TICK_SECONDS):
+                    self._supervise()
+            except Timeout:
+                continue
+
+    def close(self) -> None:
+        self._closing.set()
+        self.join()
+
+    def _supervise(self) -> None:
+        settings, jobs = self._services.settings, self._services.jobs
+        pool = WorkerPool(0 if settings.redis_url else settings.workers)
+
+        def tick() -> None:
+            pool.fill()
+            jobs.recover()
+
+        # A slow webhook must not delay the replacing of a worker.
+        chores = (lambda: do_chores(self._services), CHORE_SECONDS)
+        threading.Thread(target=self._repeat, args=chores, name="chores", daemon=True).start()
+        self._repeat(tick, TICK_SECONDS)
+        pool.close()
+
+    def _repeat(self, work: Callable[[], None], seconds: float) -> None:
+        while not self._closing.is_set():
+            try:
+                work()
+            except Exception:
+                log.exception("background upkeep failed")
+                self._closing.wait(2)
+            self._closing.wait(seconds)

@@ -1,0 +1,37 @@
+"""Sending alerts to the operator's webhook."""
+
+import logging
+from datetime import UTC, datetime, timedelta
+
+import requests
+
+from acaf_core.workspace import Workspace, deliver_alerts
+from acaf_core.workspace.analysis import Analysis
+from acaf_core.workspace.manifest import RaisedAlert
+
+log = logging.getLogger(__name__)
+
+GIVE_UP_AFTER = timedelta(days=1)
+
+
+def send_alerts(workspace: Workspace, analysis: Analysis, url: str) -> None:
+    """Post each alert that has not gone out. One that fails is tried again with the chores."""
+
+    def post(alert: RaisedAlert) -> bool:
+        name = analysis.manifest.name
+        # Chat services read `text` as markup, in which <!channel> would page everyone.
+        text = f"{name}: {alert.message}".replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        body = {"id": f"{analysis.id}:{alert.key}", "analysis": analysis.id, "name": name, "text": text}
+        body |= {"kind": alert.kind, "date": alert.date, "message": alert.message}
+        try:
+            status: object = requests.post(url, json=body, timeout=5, allow_redirects=False).status_code
+        except requests.RequestException as error:
+            status = type(error).__name__  # its text would put the URL, a secret, in the log
+        if accepted := status in range(200, 300):
+            log.info("alert delivered", extra={"subject": analysis.id})
+        else:
+            log.warning("the webhook did not take an alert", extra={"subject": analysis.id, "status": status})
+        return accepted
+
+    if url:
+        deliver_alerts(workspace, analysis, post, since=datetime.now(UTC) - GIVE_UP_AFTER)
