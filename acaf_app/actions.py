@@ -1,0 +1,210 @@
+"""What the pages' buttons do at once. Slower work is a job."""
+
+from collections.abc import Callable
+from typing import Any
+
+from acaf_app.components import updates
+from acaf_app.components.controls import action_button
+from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw
+from acaf_app.components.lab_forms import study_arguments
+from acaf_app.components.overview import rename_form
+from acaf_app.components.refits import refit_form
+from acaf_app.locations import analysis_url, draft_url, url
+from acaf_app.services import jobs, workspace
+from acaf_app.web.transfers import start_draft
+from acaf_core.data import Exclusion, yahoo
+from acaf_core.risk import AlertRules
+from acaf_core.workspace import editing, importing, lab
+from acaf_core.workspace.alerting import mark_alerts
+from acaf_core.workspace.files import Conflict
+
+ACTIONS: dict[str, Callable[..., None]] = {}
+
+
+def perform(request: dict[str, Any]) -> None:
+    try:
+        ACTIONS[request["action"]](**request["arguments"])
+    except Conflict as conflict:
+        notify(str(conflict), failed=True)
+        _done()  # so that the other person's change is on show
+
+
+def _action(function: Callable[..., None]) -> Callable[..., None]:
+    ACTIONS[function.__name__] = function
+    return function
+
+
+def _done() -> None:
+    close_dialog()
+    redraw()
+
+
+def _cancel_jobs(subject: str) -> None:
+    for job in jobs().records.active(subject):
+        jobs().records.cancel(job.id)
+
+
+@_action
+def example(preset: str) -> None:
+    draft = importing.draft_from_example(workspace(), preset)
+    start_draft(draft, "create")
+    go_to(analysis_url(draft.id))
+
+
+@_action
+def download(**fields: Any) -> None:
+    request = yahoo.YahooRequest.from_json(fields)
+    request.span()  # refuses dates that Yahoo cannot serve, before there is a draft
+    name = next((ready.label for ready in yahoo.TICKER_LISTS if ready.tickers == request.tickers), None)
+    draft = importing.draft_from_yahoo(workspace(), request, name)
+    start_draft(draft, "download")
+    go_to(draft_url(draft.id))
+
+
+@_action
+def copy(analysis: str) -> None:
+    draft = importing.draft_from_analysis(workspace(), analysis)
+    start_draft(draft, "read")
+    go_to(draft_url(draft.id))
+
+
+@_action
+def discard(analysis: str) -> None:
+    if not workspace().open(analysis).is_draft:
+        raise Conflict("Someone has fitted this meanwhile, so it was kept.")
+    _cancel_jobs(analysis)
+    workspace().delete(analysis)
+    go_to(url())
+    redraw()
+
+
+@_action
+def delete(analysis: str) -> None:
+    _cancel_jobs(analysis)
+    workspace().delete(analysis)
+    notify("Deleted.", undo=action_button("Undo", "restore", look="small", analysis=analysis))
+    redraw()
+
+
+@_action
+def restore(analysis: str) -> None:
+    workspace().restore(analysis)
+    clear_notices()
+    redraw()
+
+
+@_action
+def show_rename(analysis: str) -> None:
+    open_dialog("Rename", rename_form(workspace().open(analysis)))
+
+
+@_action
+def rename(analysis: str, name: str, seen: str) -> None:
+    editing.rename(workspace(), analysis, name, seen)
+    _done()
+
+
+@_action
+def exclude(analysis: str, ticker: str, stamp: str | None) -> None:
+    exclusion = Exclusion(ticker, stamp)
+    editing.exclude(workspace(), analysis, exclusion)
+    notify(
+        f"Excluded {exclusion}.",
+        undo=action_button("Undo", "include", look="small", analysis=analysis, **exclusion.to_json()),
+    )
+    redraw()
+
+
+@_action
+def include(analysis: str, ticker: str, stamp: str | None) -> None:
+    editing.include(workspace(), analysis, Exclusion(ticker, stamp))
+    clear_notices()
+    redraw()
+
+
+@_action
+def show_refit(analysis: str) -> None:
+    open_dialog("Refit", refit_form(workspace().open_fitted(analysis)))
+
+
+@_action
+def use_fit(analysis: str, fit: str, seen: str) -> None:
+    editing.use_fit(workspace(), analysis, fit, seen)
+    notify("That fit is now in use. The other is kept on the Model page.")
+    redraw()
+
+
+@_action
+def relabel(analysis: str, rule: str, seen: str) -> None:
+    before = workspace().open_fitted(analysis).fit.params
+    after = editing.rename_risks(workspace(), analysis, rule, seen).fit.params
+    notify("This rule gives the same names." if dict(after) == dict(before) else "The two risks have changed names.")
+    redraw()
+
+
+@_action
+def show_add_days(analysis: str) -> None:
+    open_dialog("Add days", updates.add_days_form(workspace().open_fitted(analysis)))
+
+
+@_action
+def show_remove_source(analysis: str, source: str) -> None:
+    open_dialog("Remove these days?", updates.remove_source_form(workspace().open_fitted(analysis), source))
+
+
+@_action
+def show_alert_rules(analysis: str) -> None:
+    open_dialog("Alerts", updates.alert_rules_form(workspace().open_fitted(analysis)))
+
+
+@_action
+def save_alert_rules(
+    analysis: str,
+    seen: dict[str, Any],
+    alpha_below: Any,
+    breach_level: str,
+    refresh_daily: bool = False,
+    **switches: bool,
+) -> None:
+    level = None if breach_level == "off" else float(breach_level)
+    rules = AlertRules(alpha_below=None if alpha_below == "" else alpha_below, breach_level=level, **switches)
+    editing.set_watch(workspace(), analysis, rules, refresh_daily, seen)
+    notify("Saved.")
+    _done()
+
+
+@_action
+def refresh_daily(analysis: str, on: bool) -> None:
+    workspace().set(analysis, refresh_daily=bool(on))
+    redraw()
+
+
+@_action
+def read_alerts(analysis: str, keys: list[str]) -> None:
+    mark_alerts(workspace(), analysis, keys, read=True)
+    redraw()
+
+
+@_action
+def dismiss_failure(subject: str) -> None:
+    jobs().records.dismiss_failure(subject)
+    redraw()
+
+
+@_action
+def run_study(study: str, **fields: Any) -> None:
+    run = lab.create_run(workspace(), study, *study_arguments(study, workspace(), fields))
+    try:
+        jobs().submit("study", run.id)
+    except BaseException:
+        lab.remove_run(workspace(), run.id)
+        raise
+    go_to(url("lab", run=run.id))
+
+
+@_action
+def remove_run(run: str) -> None:
+    _cancel_jobs(run)
+    lab.remove_run(workspace(), run)
+    go_to(url("lab"))
+    redraw()

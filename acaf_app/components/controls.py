@@ -1,0 +1,89 @@
+"""Buttons and forms. A button says in a data attribute what it asks for, and assets/requests.js sends that."""
+
+import json
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from acaf_core.workspace.files import new_id
+
+LOOKS = {
+    "primary": "button primary",
+    "plain": "button",
+    "small": "button small",
+    "quiet": "button small quiet",
+}
+
+
+def _button(label: str, look: str, hint: str | None, **request: Any) -> Component:
+    attributes: dict[str, Any] = {"data-request": json.dumps(request)}
+    if hint:
+        attributes |= {"aria-label": f"{label}: {hint}", "title": hint}
+    return html.Button(label, className=LOOKS[look], **attributes)
+
+
+def job_button(label: str, kind: str, subject: str, *, look: str = "primary", **arguments: Any) -> Component:
+    """Starts a background job with these arguments and the fields of the form around it."""
+    return _button(label, look, None, job=kind, subject=subject, arguments=arguments)
+
+
+def action_button(
+    label: str, action: str, *, look: str = "plain", hint: str | None = None, **arguments: Any
+) -> Component:
+    """Calls the function of this name in `acaf_app.actions`, likewise."""
+    return _button(label, look, hint, action=action, arguments=arguments)
+
+
+def link_button(label: str, href: str, look: str = "plain") -> Component:
+    return dcc.Link(label, href=href, className=LOOKS[look])
+
+
+def form(*children: Any, className: str = "stack") -> Component:
+    return html.Div(list(children), className=className, **{"data-form": ""})  # type: ignore[arg-type]
+
+
+def field(name: str, control: Component) -> Component:
+    """Send the control's value as the argument `name`; "a.b" puts it under "b" in the argument "a"."""
+    control.id = getattr(control, "id", None) or f"field-{new_id()}"
+    return html.Div(control, **{"data-field": name, "data-control": control.id})  # type: ignore[arg-type]
+
+
+def choice(name: str, label: str, choices: dict[str, str], value: str | None, **props: Any) -> Component:
+    data: Any = [{"value": key, "label": text} for key, text in choices.items()]
+    return field(name, dmc.Select(label=label, data=data, value=value, **({"allowDeselect": False} | props)))
+
+
+def number(name: str, label: str, value: float | None, **props: Any) -> Component:
+    return field(name, dmc.NumberInput(label=label, value=value, hideControls=True, **props))
+
+
+def text(name: str, label: str, value: str = "", **props: Any) -> Component:
+    return field(name, dmc.TextInput(label=label, value=value, **props))
+
+
+def switch(name: str, label: str, checked: bool, **props: Any) -> Component:
+    return field(name, dmc.Checkbox(label=label, checked=checked, **props))
+
+
+def drop_zone(target: str, title: str, detail: str, most_bytes: int) -> Component:
+    """Files dropped on the page, or chosen here, stream to `target`; see assets/upload.js."""
+    zone = html.Button(
+        [html.Span(className="icon upload"), html.Strong(title), html.Span(detail, className="muted")],
+        className="drop-zone",
+        **{"data-upload": target, "data-most-bytes": most_bytes},  # type: ignore[arg-type]
+    )
+    meter = html.Div(
+        [
+            html.Div(
+                [html.Span(id="upload-status"), html.Button("Cancel", id="upload-cancel", className=LOOKS["quiet"])],
+                className="row spread",
+            ),
+            dmc.Progress(id="upload-progress", value=0, **{"aria-label": "Upload progress"}),  # type: ignore[arg-type]
+        ],
+        id="upload-meter",
+        hidden=True,
+    )
+    problem = html.Div(id="upload-problem", className="notice bad", role="alert", hidden=True)
+    return html.Div([zone, meter, problem], className="stack tight grow")

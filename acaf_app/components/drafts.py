@@ -1,0 +1,104 @@
+"""A draft on its way to being fitted."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from acaf_app.components.blocks import card, columns, empty_state, folded, notice, row, stack
+from acaf_app.components.controls import action_button, form, job_button, text
+from acaf_app.components.fitting import fit_fields
+from acaf_app.components.frame import heading
+from acaf_app.components.job_strip import failure_notice
+from acaf_app.components.reading import download_card, maxima_card, options_card, reading_card, repairs_card
+from acaf_app.components.series import describe_series
+from acaf_app.formats import day
+from acaf_app.services import jobs
+from acaf_core import InputError
+from acaf_core.data import Panel, suspects
+from acaf_core.model import fittable
+from acaf_core.model.health import RELIABLE_DAYS
+from acaf_core.workspace import Analysis
+
+
+def draft_view(draft: Analysis) -> Component:
+    manifest, failure = draft.manifest, failure_notice(draft.id)
+    discard = action_button("Discard", "discard", analysis=draft.id)
+    if manifest.maxima is None:
+        is_download = bool(manifest.sources[0].download)
+        if jobs().records.active(draft.id):
+            return stack(
+                heading(manifest.name, None, discard),
+                empty_state(
+                    "Getting your data ready", "A preview appears here. You may leave this page; the overview lists it."
+                ),
+            )
+        resume = job_button("Try again", "download" if is_download else "read", draft.id, look="small")
+        stopped = notice("info", "The data has not been read.", "Try again, or discard it and start afresh.", resume)
+        return stack(
+            heading(manifest.name, None, discard),
+            failure or stopped,
+            download_card(draft, None),
+            options_card(draft, None, is_open=False),
+        )
+    panel = draft.panel()
+    return stack(
+        heading(manifest.name, describe_series(draft), discard),
+        failure,
+        download_card(draft, panel),
+        _fit_card(draft),
+        _suspects_notice(draft, panel),
+        columns(reading_card(draft, panel.reading), repairs_card(panel.reading)),
+        maxima_card(draft),
+        options_card(draft, panel.reading, is_open=False),
+    )
+
+
+def _fit_card(draft: Analysis) -> Component:
+    try:
+        fittable(draft.q)
+    except InputError as error:
+        return stack(notice("bad", "This cannot be fitted yet.", str(error)), _accumulate(draft))
+    is_short = len(draft.q) < RELIABLE_DAYS
+    advice = (
+        f"With under {RELIABLE_DAYS:,} days, consider the penalised estimator under Model options. " if is_short else ""
+    )
+    fields = form(
+        row(
+            text("name", "Name", draft.manifest.name, w=380),
+            job_button("Fit the model", "fit", draft.id),
+            className="bottom",
+        ),
+        folded("Model options", html.Div(fit_fields(), className="fields wide")),
+    )
+    return card("Ready to fit", fields, lead=f"{advice}Check below that the data was read as you meant.")
+
+
+def _accumulate(draft: Analysis) -> Component | None:
+    if not draft.manifest.sources[0].download:
+        return None
+    is_on = draft.manifest.refresh_daily
+    switch = action_button(
+        "Stop the daily refresh" if is_on else "Refresh every day",
+        "refresh_daily",
+        look="small",
+        analysis=draft.id,
+        on=not is_on,
+    )
+    title = "This is refreshed every day." if is_on else "Downloads can accumulate here."
+    return notice(
+        "info",
+        title,
+        "It stays on the overview, and can be fitted once it is long enough.",
+        job_button("Refresh now", "refresh", draft.id, look="small"),
+        switch,
+    )
+
+
+def _suspects_notice(draft: Analysis, panel: Panel) -> Component | None:
+    if not (found := suspects(panel, draft.exclusions)):
+        return None
+    named = ", ".join(f"{one.ticker} on {day(one.stamp)}" for one in found[:3])
+    return notice(
+        "info",
+        "Some large losses may be data errors,",
+        f"such as {named}. They are kept for now. After the fit, review them on the Data page.",
+    )

@@ -1,0 +1,205 @@
+"""The guide: every chart and term, for someone who has not read the paper."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from acaf_app.locations import url
+
+# Section -> anchor -> (term, explanation)
+GUIDE = {
+    "The idea": {
+        "q": (
+            "Q, the day's worst loss",
+            "Take every stock in your list and find the one that fell most today. Its loss is Q. With intraday prices, "
+            "Q is the worst five minutes of the day. It shows how bad things get at the edge of a market. It is not "
+            "the loss of a portfolio, which is far smaller.",
+        ),
+        "log-loss": (
+            "Loss and price fall",
+            "Losses are logarithmic, as in the paper. A small loss is almost the price fall itself, and a large one "
+            "is more: a loss of 10% is a fall of 9.5%, and a loss of 69% is a price cut in half.",
+        ),
+        "risks": (
+            "Endopathic and exopathic risk",
+            "The model supposes that two hidden sources each produce a loss every day, and that we see the larger. "
+            "Endopathic (internal) risk is read as arising from ordinary trading, and exopathic (external) risk as "
+            "shocks from outside. In the S&P 500 the first is nearly always in charge, and the second took over from "
+            "October 2008 to March 2009. The model sees only losses, never news: the names are an interpretation, "
+            "not a finding about causes.",
+        ),
+        "alpha": (
+            "Tail index α: lower is riskier",
+            "Each risk has a tail index, which says how quickly very large losses become rare. At 10 they all but "
+            "never happen; at 3 they are a real danger; at 1 or less, not even their average is finite. Both indices "
+            "fall after a bad day and climb back in calm. They compare days within one analysis, not two analyses.",
+        ),
+        "sigma": (
+            "Scale σ and floor μ",
+            "σ sets the size of an ordinary day's worst loss, and moves with volatility. μ is a fixed floor below which Q does not go.",
+        ),
+    },
+    "The monitor": {
+        "chart": (
+            "The chart",
+            "From the top: the two tail indices with their 95% bands, the exopathic share, σ, and Q under the 99% "
+            "forecast made the evening before. Hover for a day's values and the ticker behind Q. Drag to zoom, and "
+            "double-click to zoom out. The camera at the top right of any chart saves it as a picture.",
+        ),
+        "dominant": (
+            "The dominant risk",
+            "The one with the lower α. The background is red where endopathic risk dominates and blue where "
+            "exopathic risk does; the rarer of the two is hatched. The shading is deepest where the model is at "
+            "least 95% sure, and palest below 75%. An episode is an unbroken run of exopathic days.",
+        ),
+        "share": (
+            "Exopathic share of the tail",
+            "If the next day brought a one-in-a-hundred loss, the chance that the exopathic source would be behind "
+            "it. Dominance flips rarely, while this gauge moves every day, so it gives earlier notice.",
+        ),
+        "var": (
+            "95% and 99% worst loss",
+            "The level that the next day's worst loss should stay under on 95, or 99, days in 100. Elsewhere it is "
+            "called value at risk. A day that goes beyond it is a breach. The percentile sets it against this "
+            "analysis's own history: the 90th is higher than nine earlier days in ten.",
+        ),
+        "shortfall": (
+            "Expected shortfall",
+            "The average worst loss on the days that do go beyond the level. It answers: if it is a bad day, how bad?",
+        ),
+        "calibrated": (
+            "Calibrated and plain forecasts",
+            "The plain forecast comes straight from the model, and can be wildly high after an extreme day. The "
+            "calibrated one, which the monitor leads with, corrects it by how past forecasts turned out and blends "
+            "it with a simple benchmark. Check both on the Backtest page.",
+        ),
+        "horizon": (
+            "The next 5 and 20 days, and what-if",
+            "The first is the largest single day's loss within the span, found by simulating many futures; it is not "
+            "a sum of losses. The what-if shows how the outlook would stand after a loss that you choose.",
+        ),
+        "stale": (
+            "Stale",
+            "The data end some time ago, so “the next day” is the day after they end, not tomorrow. Add days to bring the analysis up to date.",
+        ),
+    },
+    "Your data": {
+        "files": (
+            "What you can upload",
+            "Prices, returns or ready maxima in CSV, text, Excel or Parquet, zipped or not, in one file or many. You "
+            "need several daily series, or one or more intraday series, over at least 100 days; 1,000 or more is "
+            "best. Use prices adjusted for splits and dividends. The preview says what was understood and lists "
+            "every repair, and asks when a file can be read in two ways.",
+        ),
+        "suspects": (
+            "Suspects and exclusions",
+            "Because Q is a maximum, one wrong price becomes the whole day. Suspects are losses that look like "
+            "splits, unit changes or bad ticks. They are only flagged: look at the price chart and decide. When you "
+            "exclude one, that day's next-worst loss takes its place. You can put it back at any time.",
+        ),
+        "survivorship": (
+            "Survivorship",
+            "Today's index members are the firms that survived. A history made from them leaves out the failures, so it understates past risk.",
+        ),
+        "current": (
+            "Adding days and refitting",
+            "New days run through the fit you have, so history does not change. Where new data disagree with stored "
+            "days, the stored ones stand and the Data page lists the differences. Refit when you choose; you can "
+            "compare the two fits and go back. Alerts look at added days only, and each appears once.",
+        ),
+    },
+    "Trusting the fit": {
+        "names": (
+            "Naming the two risks",
+            "The equations cannot tell which index is which, so a rule decides. The paper calls endopathic the one "
+            "whose daily push varies more; where that is too close to call, the automatic rule calls the "
+            "slower-fading one exopathic. Swapping the names changes the shading but no forecast.",
+        ),
+        "one-source": (
+            "When the split is not supported",
+            "Some series are described just as well by one risk. The monitor then says so above the chart. The "
+            "forecasts are still usable; which risk dominates is not.",
+        ),
+        "parameters": (
+            "Parameters, intervals and half-lives",
+            "Each path has a level, a memory, a reaction to losses, and a curvature that makes the reaction level "
+            "off. The interval is the range that the data cannot rule out. A parameter at its bound has none. The "
+            "penalised estimator leans gently towards ordinary values, which steadies a short sample.",
+        ),
+        "pit": (
+            "QQ plot, PIT histogram and autocorrelation",
+            "For each day, ask at which percentile of the model's forecast the loss fell: that is its PIT. If the "
+            "model is right, all percentiles are equally common, so the histogram is flat. The QQ plot magnifies the "
+            "largest surprises, and dots above the line mean the tail is understated. Autocorrelation outside the "
+            "grey means that one day's surprise predicts another's. A p-value under 0.05 counts as a failed test.",
+        ),
+        "variants": (
+            "AcAF, AcF and static Fréchet",
+            "AcAF (autoregressive conditional accelerated Fréchet) is the model with two risks. AcF has one, and "
+            "static Fréchet has one that never moves. Log-likelihood measures fit, higher being better; AIC and BIC "
+            "charge for each parameter, lower being better.",
+        ),
+        "news": (
+            "News impact and GARCH",
+            "The news-impact chart shows how one day's loss moves the next day's α and σ. GARCH is the standard model "
+            "of volatility; if σ follows it, the scale is doing its job.",
+        ),
+    },
+    "The backtest": {
+        "backtest": (
+            "How it works",
+            "The model is fitted on the early days only, forecasts the next, and is refitted as time moves on, never "
+            "seeing the day that it forecasts. Its rivals include historical simulation, which uses past losses as "
+            "they were, and filtered historical simulation, which rescales them to today's volatility and is hard "
+            "to beat.",
+        ),
+        "tests": (
+            "The tests",
+            "Kupiec asks whether the number of breaches is right, Christoffersen whether they come in clusters, and "
+            "the dynamic quantile test whether they could have been foreseen. The shortfall test asks whether they "
+            "were as large as forecast. Quantile loss scores overall accuracy, and Diebold-Mariano says whether a "
+            "difference in it is more than luck. Basel's green, yellow and red grade the number of breaches.",
+        ),
+        "real-time": (
+            "Real time, hindsight and drift",
+            "The monitor's history uses a fit that has seen all the data. The real-time chart shows what you would "
+            "have been told on the day. The drift chart shows each parameter at each refit; large jumps mean that "
+            "the data pin it down poorly.",
+        ),
+    },
+    "The lab": {
+        "lab": (
+            "What it is for",
+            "The lab makes up data from known parameters, so you can see how often the fit finds the truth. Truth "
+            "against estimate shows one such series. The Monte Carlo boxes hold the middle half of many estimates. "
+            "The factor-model curves show the worst loss among ever more stocks nearing the model's distribution.",
+        ),
+        "paper": (
+            "The paper",
+            "Jingyu Ji, Deyuan Li and Zhengjun Zhang, Modeling and Decoupling Systemic Risk, arXiv:2107.10148.",
+        ),
+    },
+}
+
+
+def explained(term: str, anchor: str) -> Component:
+    return html.A(term, href=f"{url('guide')}#{anchor}", title="What this means")
+
+
+def guide() -> Component:
+    contents = [html.A(section, href=f"#section-{number}") for number, section in enumerate(GUIDE)]
+    sections = [
+        html.Section(
+            [
+                html.H2(section, id=f"section-{number}"),
+                *(
+                    part
+                    for anchor, (term, words) in entries.items()
+                    for part in (html.H3(term, id=anchor), html.P(words))
+                ),
+            ],
+            className="card prose",
+        )
+        for number, (section, entries) in enumerate(GUIDE.items())
+    ]
+    index = html.Nav(contents, **{"aria-label": "Contents"})  # type: ignore[arg-type]
+    return html.Div([index, html.Div(sections, className="stack")], className="guide")

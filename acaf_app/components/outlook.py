@@ -1,0 +1,152 @@
+"""The top of the monitor: where things stand, in a sentence and a row of figures."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from acaf_app.components.blocks import badge, card, table
+from acaf_app.components.guide import explained
+from acaf_app.components.series import terms_of
+from acaf_app.formats import NOTHING, Terms, day, figure, fixed, ordinal, percent
+from acaf_core.risk import Outlook, Reading
+from acaf_core.workspace import Analysis
+
+FORECASTS = {"var95": "95% {worst}", "es95": "95% shortfall", "var99": "99% {worst}", "es99": "99% shortfall"}
+MEANINGS = {"endopathic": "Endopathic (internal) risk", "exopathic": "Exopathic (external) risk"}
+
+
+def headline(analysis: Analysis) -> Component:
+    outlook, terms = analysis.summary.outlook, terms_of(analysis)
+    parts: list[Any] = []
+    if outlook.dominant and analysis.summary.is_split_supported:
+        state = (
+            f" has dominated since {day(outlook.dominant_since)}. "
+            if outlook.dominant_days
+            else " has just taken over. "
+        )
+        parts += [html.Strong(MEANINGS[outlook.dominant], className=outlook.dominant), state]
+    forecast = outlook.var99
+    parts += [f"There is a 1 in 100 chance that the {terms.next_period}'s {terms.worst} exceeds "]
+    parts += [html.Strong(terms.value(forecast.value)), f", which is {_standing(forecast.percentile)} for this series."]
+    if outlook.last_breach:
+        parts.append(f" The latest, {terms.value(outlook.last_value)}, broke its {outlook.last_breach:.0%} forecast.")
+    return html.P(parts, className="headline")
+
+
+def _standing(percentile: float | None) -> str:
+    bands = ((95, "exceptionally high"), (75, "high"), (25, "ordinary"), (0, "low"))
+    return next(word for lowest, word in bands if (50 if percentile is None else percentile) >= lowest)
+
+
+def tiles(analysis: Analysis) -> Component:
+    outlook, terms = analysis.summary.outlook, terms_of(analysis)
+    stale = (
+        [badge("Stale", "warn"), " add days to update"]
+        if analysis.is_stale
+        else f"Forecasts are for the {terms.next_period}"
+    )
+    shown = [
+        _tile("As of", "stale", day(outlook.as_of), stale, f"Latest {terms.worst} {terms.value(outlook.last_value)}")
+    ]
+    if outlook.dominant:
+        is_supported = analysis.summary.is_split_supported
+        name = html.Span(outlook.dominant.capitalize(), className=outlook.dominant if is_supported else "muted")
+        since = f"Since {day(outlook.dominant_since)}" if outlook.dominant_days else "Has just taken over"
+        indices = f"α₁ {figure(outlook.alpha1.value)} · α₂ {figure(outlook.alpha2.value)}"
+        shown.append(
+            _tile(
+                "Dominant risk",
+                "dominant",
+                name,
+                since if is_supported else badge("Split not supported", "warn"),
+                indices,
+            )
+        )
+        share = outlook.exopathic_share
+        shown.append(_tile("Exopathic share of tail", "share", _share(share.value), *_context(share, _points)))
+    else:
+        shown.append(_tile("Tail index α", "alpha", figure(outlook.alpha1.value), *_context(outlook.alpha1, figure)))
+    for name, label in FORECASTS.items():
+        reading = getattr(outlook, name)
+        value = [terms.value(reading.value), html.Small(f"fall {terms.fall(reading.value)}") if terms.is_loss else None]
+        anchor = "var" if name.startswith("var") else "shortfall"
+        shown.append(
+            _tile(
+                label.format(worst=terms.worst), anchor, value, *_context(reading, _points if terms.is_loss else figure)
+            )
+        )
+    return html.Div(shown, className="tiles")
+
+
+def _share(value: float | None) -> str:
+    return percent(value, 1 if value is not None and not 0.1 < value < 0.99 else 0)
+
+
+def _points(change: float) -> str:
+    return f"{fixed(100 * change, 1 if change >= 0.01 else 2)} points"
+
+
+def _context(reading: Reading, size: Callable[[float], str]) -> tuple[str, str]:
+    change = NOTHING
+    if reading.change is not None:
+        amount = size(abs(reading.change))
+        change = f"{'▲' if reading.change > 0 else '▼'} {amount}" if amount.strip("0. points") else "No change"
+    rank = (
+        NOTHING if reading.percentile is None else f"{ordinal(min(99, max(1, round(reading.percentile))))} percentile"
+    )
+    return change, rank
+
+
+def _tile(label: str, anchor: str, value: Any, *details: Any) -> Component:
+    lines = [html.Div(explained(label, anchor), className="label"), html.Div(value, className="value")]
+    return html.Div([*lines, *(html.Div(detail, className="muted") for detail in details)], className="tile")
+
+
+def _loss(value: float | None, terms: Terms) -> Any:
+    fall = html.Span(f" (fall {terms.fall(value)})", className="muted") if terms.is_loss and value is not None else None
+    return [terms.value(value), fall]
+
+
+def horizon_card(analysis: Analysis) -> Component:
+    outlook, terms = analysis.summary.outlook, terms_of(analysis)
+    rows = [(f"Next {terms.period}", outlook.var95.value, outlook.var99.value)]
+    rows += [(f"Next {terms.periods(one.days)}", one.var95, one.var99) for one in analysis.summary.horizons]
+    cells = [[span, *(_loss(value, terms) for value in values)] for span, *values in rows]
+    lead = f"The highest single {terms.period} within each span, by simulation. It is not a sum."
+    return card(
+        "Further ahead", table(["Within", "95% level", "99% level"], cells, "lrr", label="Further ahead"), lead=lead
+    )
+
+
+def plain_card(analysis: Analysis) -> Component:
+    outlook, terms = analysis.summary.outlook, terms_of(analysis)
+
+    def plain(name: str) -> str:
+        value = getattr(outlook, f"plain_{name}").value
+        return "does not exist" if value is None else terms.value(value)
+
+    rows = [
+        [label.format(worst=terms.worst), terms.value(getattr(outlook, name).value), plain(name)]
+        for name, label in FORECASTS.items()
+    ]
+    shown = table(
+        [terms.next_period.capitalize(), "Calibrated", "Plain model"], rows, "lrr", label="Calibrated and plain"
+    )
+    return card(
+        "Calibrated and plain",
+        shown,
+        lead="The figures above are calibrated on past errors. The model alone says this.",
+    )
+
+
+def what_if_table(now: Outlook, then: Outlook, terms: Terms) -> Component:
+    rows = [
+        [FORECASTS[name].format(worst=terms.worst), *(terms.value(getattr(o, name).value) for o in (now, then))]
+        for name in ("var95", "var99", "es99")
+    ]
+    if now.dominant:
+        rows.append(["Exopathic share", *(_share(o.exopathic_share.value) for o in (now, then))])
+        rows.append(["Dominant risk", *(str(o.dominant).capitalize() for o in (now, then))])
+    return table(["Outlook", "Now", "Afterwards"], rows, "lrr", label="What if")

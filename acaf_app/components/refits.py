@@ -1,0 +1,80 @@
+"""An analysis's fits: refitting, comparing with an earlier one, and going back to it."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from acaf_app.components.blocks import badge, card, columns, graph, muted, row, table
+from acaf_app.components.controls import action_button, form, job_button, link_button
+from acaf_app.components.fitting import MODEL_TITLES, fit_fields
+from acaf_app.components.series import terms_of
+from acaf_app.figures.model import refit_chart
+from acaf_app.formats import figure, fixed, moment, percent
+from acaf_app.locations import url
+from acaf_core.model import parameter_table
+from acaf_core.workspace import Analysis
+
+MOST_LISTED = 30
+
+
+def refit_form(analysis: Analysis) -> Component:
+    fit = analysis.fit
+    promise = "The two risks keep their names, and the present fit is kept so that you can compare and go back."
+    return form(muted(promise), *fit_fields(fit.model, fit.estimator), job_button("Refit", "fit", analysis.id))
+
+
+def refit_actions(analysis: Analysis) -> Component:
+    earlier = analysis.earlier_fit
+    return row(
+        earlier and _compare_link(analysis, earlier, "Compare with the earlier fit"),
+        earlier and _use_button(analysis, earlier, "Undo the refit"),
+        action_button("Refit…", "show_refit", look="small", analysis=analysis.id),
+    )
+
+
+def fits_card(analysis: Analysis) -> Component:
+    rows = []
+    for saved in analysis.manifest.saved("fit")[: -MOST_LISTED - 1 : -1]:
+        fit = analysis.fit_of(saved.id)
+        actions = row(
+            _compare_link(analysis, saved.id, "Compare"), _use_button(analysis, saved.id, "Use"), className="end"
+        )
+        description = MODEL_TITLES[fit.model] + (", penalised" if fit.estimator == "penalised" else "")
+        counts = [f"{fit.n:,}", len(saved.exclusions), fixed(fit.loglik, 1), len(fit.warnings)]
+        in_use = saved.id == analysis.manifest.fit
+        rows.append(
+            [moment(saved.made), description, fit.labels.rule, *counts, badge("In use", "info") if in_use else actions]
+        )
+    headings = ["Made", "Model", "Named by", "Length", "Exclusions", "Log-likelihood", "Warnings", ""]
+    refit = action_button("Refit…", "show_refit", look="small", analysis=analysis.id)
+    lead = "New days run through the fit in use, so history stays as it was until you choose to refit."
+    return card("Fits of this analysis", table(headings, rows, "lllrrrrr", label="Fits"), lead=lead, aside=refit)
+
+
+def comparison_with(analysis: Analysis, fit_id: str) -> Component | None:
+    if not fit_id or fit_id == analysis.manifest.fit:
+        return None
+    fit, other = analysis.fit, analysis.fit_of(fit_id)
+    paths, other_paths = fit.paths_on(analysis.q), other.paths_on(analysis.q)
+    rows = [
+        [html.Strong(one.symbol), figure(other.params.get(one.Index)), figure(one.estimate)]
+        for one in parameter_table(fit).itertuples()
+    ]
+    same = (paths["dominant"] == other_paths["dominant"]).mean()
+    return card(
+        "The fit in use against another",
+        columns(
+            graph(refit_chart(paths, other_paths), "Two fits compared"),
+            table(["Parameter", "Other fit", "In use"], rows, "lrr", label="Parameters of both fits"),
+            layout="chart-left",
+        ),
+        lead=f"Both are run over today's data. They agree on the dominant risk on {percent(same, 1)} of {terms_of(analysis).period}s.",
+        aside=_use_button(analysis, fit_id, "Use the other fit"),
+    )
+
+
+def _compare_link(analysis: Analysis, fit_id: str, label: str) -> Component:
+    return link_button(label, url("analysis", analysis.id, "model", compare=fit_id), "quiet")
+
+
+def _use_button(analysis: Analysis, fit_id: str, label: str) -> Component:
+    return action_button(label, "use_fit", look="quiet", analysis=analysis.id, fit=fit_id, seen=analysis.manifest.fit)

@@ -1,0 +1,33 @@
+"""An analysis's data in a line."""
+
+from acaf_app.formats import Terms, day
+from acaf_core.workspace import Analysis
+
+
+def terms_of(analysis: Analysis) -> Terms:
+    return Terms(analysis.manifest.is_loss, analysis.manifest.spacing)
+
+
+def describe_series(analysis: Analysis) -> str:
+    manifest, terms, maxima = analysis.manifest, terms_of(analysis), analysis.maxima
+    count = int(maxima["series"].max())
+    if manifest.example:
+        what = "Drawn from the paper's published parameters; the dates are made up"
+    elif manifest.content == "maxima":
+        what = "Maxima as supplied"
+    elif manifest.spacing == "intraday":
+        what = "Each day's worst intraday loss" + (f" among {count:,} series" if count > 1 else "")
+    else:
+        what = f"Each {terms.period}'s worst loss among {count:,} series"
+    return f"{what} · {terms.periods(len(maxima))}, {day(maxima.index[0])} to {day(maxima.index[-1])}"
+
+
+def whose_loss(analysis: Analysis) -> str:
+    """The forecasts are easily taken for a portfolio's, so every view of them says whose they are."""
+    manifest = analysis.manifest
+    if not manifest.is_loss:
+        return "Figures are in the units of your data."
+    whose = "worst single bar's" if manifest.spacing == "intraday" else "worst constituent's"
+    if manifest.content == "maxima":
+        whose = "worst constituent's or bar's"
+    return f"These are the {whose} losses, not a portfolio's. They are log losses; the price fall is given beside each."

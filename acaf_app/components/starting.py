@@ -1,0 +1,113 @@
+"""The three ways to begin: upload, Yahoo and the examples."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, callback, html, no_update
+from dash.development.base_component import Component
+
+from acaf_app.components.blocks import badge, card, columns, muted, notice, row, stack
+from acaf_app.components.controls import action_button, choice, drop_zone, field, form, text
+from acaf_app.locations import url
+from acaf_app.services import workspace
+from acaf_core.data import yahoo
+from acaf_core.model import PRESETS
+
+EXAMPLES = {
+    "sp500": "The worst of 505 stocks each day. Internal risk usually leads, and external risk takes over in bad spells.",
+    "ge": "One stock's worst five minutes each day, with heavy tails and quick swings.",
+    "btc": "The reverse of equities: external risk usually leads, and internal risk takes over in bad spells.",
+}
+DEFAULT_YEARS = 15
+
+
+def ways_to_start() -> Component:
+    return stack(columns(_upload_card(), _yahoo_card()), _examples_card())
+
+
+def upload_zone(target: str, title: str) -> Component:
+    limit = workspace().limits.upload_bytes
+    detail = f"CSV, text, Excel or Parquet; zipped or not; one file or many; up to {limit / 2**20:,.0f} MB"
+    return drop_zone(target, title, detail, limit)
+
+
+def _upload_card() -> Component:
+    lead = "Daily prices of several stocks, intraday prices of one or more, returns, or ready maxima."
+    return card("Upload your files", upload_zone(url("uploads"), "Drop files here, or choose them"), lead=lead)
+
+
+def _yahoo_card() -> Component:
+    lists: Any = [{"value": ready.key, "label": ready.label} for ready in yahoo.TICKER_LISTS]
+    fields = form(
+        dmc.Select(
+            id="yahoo-list", label="Start from a ready list", data=lists, placeholder="Optional", allowDeselect=False
+        ),
+        field(
+            "tickers",
+            dmc.Textarea(id="yahoo-tickers", label="Tickers", placeholder="AAPL, MSFT, JPM, BRK-B", value="", rows=2),
+        ),
+        columns(
+            text("start", "From", _default_start("1d"), id="yahoo-start", placeholder="YYYY-MM-DD"),
+            text("end", "To", placeholder="Today"),
+            choice(
+                "interval",
+                "Prices",
+                {key: one.label for key, one in yahoo.INTERVALS.items()},
+                "1d",
+                id="yahoo-interval",
+            ),
+        ),
+        html.Div(id="yahoo-note", className="muted small", hidden=True),
+        html.Div(id="yahoo-caution", hidden=True),
+        action_button("Download", "download", look="primary"),
+        className="stack tight",
+    )
+    return card("Download from Yahoo", fields, lead="Adjusted closing prices, which can then be refreshed each day.")
+
+
+def _default_start(interval: str) -> str:
+    return f"{datetime.now(UTC).year - DEFAULT_YEARS}-01-01" if interval == "1d" else ""
+
+
+def _examples_card() -> Component:
+    examples = [
+        html.Div(
+            [
+                row(html.H3(PRESETS[name].title), badge("Simulated", "info")),
+                muted(about),
+                action_button("Open example", "example", hint=PRESETS[name].title, preset=name),
+            ],
+            className="example",
+        )
+        for name, about in EXAMPLES.items()
+    ]
+    return card(
+        "Or look at an example",
+        columns(*examples),
+        lead="Simulated from the three fits in the paper. They are not market data.",
+    )
+
+
+@callback(
+    Output("yahoo-tickers", "value"),
+    Output("yahoo-note", "children"),
+    Output("yahoo-note", "hidden"),
+    Input("yahoo-list", "value"),
+    prevent_initial_call=True,
+)
+def fill_from_list(key: str | None) -> Any:
+    ready = next((ready for ready in yahoo.TICKER_LISTS if ready.key == key), None)
+    return (", ".join(ready.tickers), f"As of {ready.as_of}. {ready.note}", False) if ready else no_update
+
+
+@callback(
+    Output("yahoo-caution", "children"),
+    Output("yahoo-caution", "hidden"),
+    Output("yahoo-start", "value"),
+    Input("yahoo-interval", "value"),
+    prevent_initial_call=True,
+)
+def caution_about(interval: str) -> tuple[Component | None, bool, str]:
+    caution = yahoo.YahooRequest(("A", "B"), interval=interval).caution()  # whatever the tickers
+    return notice("warn", "", caution) if caution else None, not caution, _default_start(interval)

@@ -1,0 +1,162 @@
+"""Keeping an analysis current: adding days, what each addition did, and the alert rules."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from acaf_app.components.blocks import badge, card, folded, muted, notice, row, small_print, stack, table
+from acaf_app.components.controls import action_button, choice, form, job_button, link_button, number, switch
+from acaf_app.components.series import terms_of
+from acaf_app.components.starting import upload_zone
+from acaf_app.formats import counted, day, moment
+from acaf_app.locations import analysis_url, url
+from acaf_app.services import services
+from acaf_core.data.repairs import some
+from acaf_core.workspace import Analysis
+from acaf_core.workspace.editing import watch_settings
+from acaf_core.workspace.manifest import Source
+
+MOST_LISTED = 30
+BREACH_LEVELS = {"0.99": "Beyond the 99% forecast", "0.95": "Beyond the 95% forecast", "off": "Never"}
+
+
+def add_days_form(analysis: Analysis) -> Component:
+    promise = f"The data ends on {day(analysis.q.index[-1])}. New days run through the present fit, so earlier values do not change."
+    refresh = (
+        job_button("Refresh from Yahoo", "refresh", analysis.id) if analysis.manifest.sources[0].download else None
+    )
+    overlap = small_print("Include the last stored day or more, so that the two can be checked against each other.")
+    return stack(
+        muted(promise),
+        refresh,
+        upload_zone(url("uploads", analysis.id), "Drop the newer files here, or choose them"),
+        overlap,
+    )
+
+
+def alert_rules_form(analysis: Analysis) -> Component:
+    seen, settings = watch_settings(analysis.manifest), services().settings
+    fields = [
+        muted(
+            "Rules are checked when days are added. Alerts show on the overview"
+            + (" and go to the team's webhook." if settings.webhook_url else ".")
+        ),
+        switch("dominance_flips", "When the dominant risk changes", seen["dominance_flips"]),
+        number("alpha_below", "When a tail index α falls below", seen["alpha_below"], placeholder="No level"),
+        choice(
+            "breach_level",
+            f"When the {terms_of(analysis).worst} goes",
+            BREACH_LEVELS,
+            str(seen["breach_level"] or "off"),
+        ),
+    ]
+    if analysis.manifest.sources[0].download:
+        fields.append(
+            switch(
+                "refresh_daily",
+                f"Refresh from Yahoo every day at {settings.refresh_time:%H:%M} UTC",
+                seen["refresh_daily"],
+            )
+        )
+        fields.append(switch("failed_refresh", "When a refresh fails", seen["failed_refresh"]))
+    past = [
+        [html.Span(day(alert.date), className="nowrap"), alert.message]
+        for alert in reversed(analysis.manifest.alerts[-200:])
+    ]
+    history = (
+        folded(
+            f"{counted(len(past), 'alert')} so far",
+            table(["Date", "Alert"], past, "ll", label="Past alerts", tall=True),
+        )
+        if past
+        else None
+    )
+    return stack(
+        form(*fields, action_button("Save", "save_alert_rules", look="primary", analysis=analysis.id, seen=seen)),
+        history,
+    )
+
+
+def overlap_notice(analysis: Analysis) -> Component | None:
+    source = analysis.manifest.sources[-1]
+    if not source.report or not source.report["disagreeing"] or source.replaces_overlap:
+        return None
+    details = link_button("See the differences", f"{analysis_url(analysis.id, 'data')}#sources", "small")
+    return notice("warn", "The days last added disagree with the stored ones.", source.report["notes"][1], details)
+
+
+def sources_card(analysis: Analysis) -> Component:
+    first, *later = analysis.manifest.sources
+    rows = [
+        _source_row(analysis, source, is_first=source is first) for source in [*later[: -MOST_LISTED - 1 : -1], first]
+    ]
+    lead = (
+        f"The latest {MOST_LISTED} of {len(later):,} additions, and the first source."
+        if len(later) > MOST_LISTED
+        else None
+    )
+    return html.Div(
+        card(
+            "Where the data came from",
+            table(["Added", "Source", "What it did", ""], rows, "lllr", label="Sources"),
+            lead=lead,
+        ),
+        id="sources",
+    )
+
+
+def source_name(source: Source) -> str:
+    if source.download:
+        return f"Yahoo, {counted(len(source.tickers), 'ticker')}"
+    return ", ".join(source.files) + (
+        f" and {source.file_count - len(source.files):,} more" if source.file_count > len(source.files) else ""
+    )
+
+
+def _source_row(analysis: Analysis, source: Source, *, is_first: bool) -> list[Any]:
+    notes: list[Any] = [html.P(note) for note in (source.report["notes"] if source.report else ["Began the analysis."])]
+    if source.missing:
+        notes.append(html.P([badge("Incomplete", "warn"), f" Yahoo did not give {some(list(source.missing))}."]))
+    actions = []
+    if source.report and source.report["disagreeing"]:
+        value = terms_of(analysis).value
+        cases = [
+            [c["ticker"], day(c["stamp"]), value(c["stored"]), value(c["newer"])]
+            for c in source.report["disagreements"]
+        ]
+        notes.append(
+            folded(
+                "The largest differences",
+                table(["Ticker", "Date", "Earlier", "Newer"], cases, "llrr", label="Differences", tall=True),
+            )
+        )
+        notes.append(html.Strong(f"In use now: the {'newer' if source.replaces_overlap else 'earlier'} values."))
+        label, change = (
+            ("Use the earlier values", "keep") if source.replaces_overlap else ("Use the newer values", "replace")
+        )
+        actions.append(job_button(label, "revise", analysis.id, look="small", source=source.id, change=change))
+    if not is_first:
+        actions.append(
+            action_button(
+                "Remove",
+                "show_remove_source",
+                look="quiet",
+                hint=f"days added {moment(source.added)}",
+                analysis=analysis.id,
+                source=source.id,
+            )
+        )
+    return [
+        html.Span(moment(source.added), className="nowrap"),
+        source_name(source),
+        notes,
+        row(*actions, className="end"),
+    ]
+
+
+def remove_source_form(analysis: Analysis, source: str) -> Component:
+    warning = muted(
+        "The days that this upload or download added leave the analysis. This cannot be undone, except by adding them again."
+    )
+    return stack(warning, job_button("Remove these days", "revise", analysis.id, source=source, change="remove"))

@@ -1,0 +1,1 @@
+"""Charts, as plain Plotly dictionaries: pure functions of results."""

@@ -1,0 +1,62 @@
+"""Charts of a backtest."""
+
+import pandas as pd
+
+from acaf_app.figures.theme import (
+    AMBER,
+    ENDOPATHIC,
+    EXOPATHIC,
+    GREY,
+    Figure,
+    axis,
+    dots,
+    faded,
+    figure,
+    line,
+    positions,
+    stacked_axes,
+    time_axis,
+)
+from acaf_app.figures.traces import RISKS, SCALES, fitted_axis, span_of, spans
+from acaf_app.formats import Terms
+
+
+def breach_chart(forecasts: pd.DataFrame, terms: Terms) -> Figure:
+    """For one method at one level."""
+    days = forecasts.set_index("date")
+    x, breaches = positions(days.index), days[days["q"] > days["var"]]
+    traces = [
+        line(x, days["q"], terms.worst.capitalize(), GREY, width=0.8, yhoverformat=terms.hover_format, **SCALES),
+        line(x, days["var"], "Forecast", AMBER, yhoverformat=terms.hover_format),
+        dots(positions(breaches.index), breaches["q"], "Breach", ENDOPATHIC, symbol="x", size=7, hoverinfo="skip"),
+    ]
+    # A forecast that explodes may leave the chart; the losses must stay readable.
+    height = fitted_axis(
+        terms.worst.capitalize(), days["q"], days["var"].clip(upper=2 * days["q"].max()), tickformat=terms.tick_format
+    )
+    return figure(traces, 360, xaxis=time_axis(days.index, range=span_of(days.index)), **stacked_axes((1, height)))
+
+
+def real_time_chart(real_time: pd.DataFrame, hindsight: pd.DataFrame) -> Figure:
+    traces, panels = [], []
+    tails = [view[column] for view in (real_time, hindsight) for column in RISKS]
+    for title, view in {"α in real time": real_time, "α in hindsight": hindsight}.items():
+        x, place, is_first = positions(view.index), f"y{len(panels) + 1}", not panels
+        shade = (view["dominant"] == "exopathic").to_numpy()
+        legend = {"name": "Exopathic dominates", "showlegend": is_first, "yaxis": place}
+        traces.append(
+            spans(view.index, shade, faded(EXOPATHIC, 0.1 if shade.mean() > 0.5 else 0.25), 1e-4, 1e9, **legend)
+        )
+        for column, (name, colour, width) in RISKS.items():
+            traces.append(
+                line(x, view[column], name, colour, width=width, yaxis=place, showlegend=is_first, legendgroup=name)
+            )
+        panels.append((1.0, fitted_axis(title, *tails, logarithmic=True)))
+    across = time_axis(real_time.index, anchor="y2", range=span_of(real_time.index))
+    return figure(traces, 440, xaxis=across, **stacked_axes(*panels, gap=0.06))
+
+
+def drift_chart(values: pd.Series, symbol: str) -> Figure:
+    steps = line(positions(values.index), values, symbol, EXOPATHIC, mode="lines" if len(values) > 1 else "markers")
+    steps["line"]["shape"] = "hv"
+    return figure([steps], 150, xaxis=time_axis(values.index, nticks=5), yaxis=axis(symbol, nticks=4), showlegend=False)

@@ -1,0 +1,100 @@
+"""Charts that judge a fit."""
+
+import pandas as pd
+
+from acaf_app.figures.theme import (
+    AMBER,
+    EXOPATHIC,
+    GREEN,
+    GREY,
+    VIOLET,
+    Figure,
+    Trace,
+    axis,
+    bars,
+    dots,
+    faded,
+    figure,
+    line,
+    positions,
+    stacked_axes,
+    time_axis,
+)
+from acaf_app.figures.traces import RISKS, SILENT, band, fitted_axis
+from acaf_app.formats import Terms
+
+CHANCE = {"name": "Within chance", "showlegend": True}
+
+
+def _within_chance(x: pd.Series, table: pd.DataFrame) -> list[Trace]:
+    return band(table["low"].set_axis(x), table["high"].set_axis(x), GREY, **CHANCE)
+
+
+def qq_chart(qq: pd.DataFrame) -> Figure:
+    x = qq["expected"].tolist()
+    ideal = line(x, qq["expected"], "", GREY, dash="dash", width=1, **SILENT)
+    traces = [*_within_chance(qq["expected"], qq), ideal, dots(x, qq["observed"], "Days", EXOPATHIC, size=4)]
+    return figure(traces, 280, xaxis=axis("Expected surprise"), yaxis=axis("Observed surprise"), hovermode="closest")
+
+
+def pit_chart(histogram: pd.DataFrame) -> Figure:
+    middles = ((histogram["left"] + histogram["right"]) / 2).tolist()
+    traces = [
+        *_within_chance(pd.Series([0.0, 1.0]), histogram.iloc[:2]),
+        bars(middles, histogram["density"], "Days", faded(EXOPATHIC, 0.6), yhoverformat=".2f"),
+    ]
+    across = axis("Percentile the model gave the day", tickformat=".0%")
+    return figure(traces, 280, xaxis=across, yaxis=axis("Observed ÷ expected"), bargap=0.15)
+
+
+def autocorrelation_chart(table: pd.DataFrame) -> Figure:
+    lags = table["lag"].tolist()
+    traces = [
+        *_within_chance(pd.Series([0.5, lags[-1] + 0.5]), table.iloc[:2]),
+        bars(lags, table["level"], "Level", faded(EXOPATHIC, 0.75), yhoverformat=".3f"),
+        dots(lags, table["size"], "Size", AMBER, symbol="diamond", size=6, yhoverformat=".3f"),
+    ]
+    return figure(traces, 280, xaxis=axis("Days apart"), yaxis=axis("Correlation"), bargap=0.4)
+
+
+def tail_lines(x: list[object], table: pd.DataFrame) -> list[Trace]:
+    if table["alpha2"].isna().all():
+        return [line(x, table["alpha1"], "Tail index α", GREY)]
+    return [line(x, table[column], name, colour, width=width) for column, (name, colour, width) in RISKS.items()]
+
+
+def news_impact_chart(curves: pd.DataFrame, terms: Terms) -> Figure:
+    x = curves["q"].tolist()
+    traces = [*tail_lines(x, curves), line(x, curves["sigma"], "Scale σ", VIOLET, yaxis="y2")]
+    title = f"This {terms.period}'s {terms.worst}"
+    across = axis(title, anchor="y2", tickformat=terms.tick_format, hoverformat=terms.hover_format)
+    tails = fitted_axis("Next α", curves["alpha1"], curves["alpha2"], logarithmic=True)
+    return figure(traces, 330, xaxis=across, **stacked_axes((2, tails), (1, axis("Next σ", nticks=4)), gap=0.08))
+
+
+def acf_chart(paths: pd.DataFrame, acf_alpha: pd.Series) -> Figure:
+    x = positions(paths.index)
+    traces = [*tail_lines(x, paths), line(positions(acf_alpha.index), acf_alpha, "AcF's single α", GREEN, width=2)]
+    tails = fitted_axis("Tail index α", paths["alpha1"], paths["alpha2"], acf_alpha, logarithmic=True)
+    return figure(traces, 320, xaxis=time_axis(paths.index), yaxis=tails)
+
+
+def volatility_chart(sigma: pd.Series, volatility: pd.Series) -> Figure:
+    both = pd.concat([sigma, volatility], axis=1, join="inner", keys=["sigma", "volatility"])
+    standard, x = (both - both.mean()) / both.std(), positions(both.index)
+    traces = [
+        line(x, standard["sigma"], "Scale σ", VIOLET, width=0.9),
+        line(x, standard["volatility"], "Mean GARCH volatility", AMBER, width=1.8),
+    ]
+    return figure(traces, 300, xaxis=time_axis(both.index), yaxis=axis("Standard deviations from the mean"))
+
+
+def refit_chart(paths: pd.DataFrame, other: pd.DataFrame) -> Figure:
+    x, traces, panels = positions(paths.index), [], []
+    for column, (name, colour, _) in RISKS.items():
+        if paths[column].notna().any() or other[column].notna().any():
+            place = "y2" if column == "alpha2" else "y"
+            traces.append(line(x, other[column], f"{name}, other fit", GREY, width=2.2, yaxis=place))
+            traces.append(line(x, paths[column], f"{name}, in use", colour, width=1, yaxis=place))
+            panels.append((1.0, fitted_axis(name, paths[column], other[column], logarithmic=True)))
+    return figure(traces, 440, xaxis=time_axis(paths.index, anchor=f"y{len(panels)}"), **stacked_axes(*panels))

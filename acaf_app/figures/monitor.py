@@ -1,0 +1,124 @@
+"""The monitor's chart: both tail indices over their dominance, the exopathic share, σ and Q, on one time axis."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acaf_app.figures.theme import (
+    AMBER,
+    EXOPATHIC,
+    GREY,
+    VIOLET,
+    Figure,
+    Trace,
+    faded,
+    figure,
+    line,
+    positions,
+    stacked_axes,
+    time_axis,
+)
+from acaf_app.figures.traces import COLOURS, RISKS, SCALES, band, fitted_axis, maxima_line, span_of, spans
+from acaf_app.formats import Terms
+from acaf_app.plain_text import chart_safe
+
+SURENESS = (0.0, 0.75, 0.95)  # the shading deepens at each
+USUAL_OPACITY, RARE_OPACITY = (0.015, 0.035, 0.055), (0.14, 0.26, 0.4)
+FLOOR, CEILING = 1e-4, 1e9
+
+
+def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Sequence[tuple[str, str]] = ()) -> Figure:
+    """Without `splits` there is no exopathic risk to speak of, and so no shading and no share."""
+    x = positions(paths.index)
+    tails = _tails(paths, splits)
+    traces = _shading(paths) if splits else []
+    for column, (_, colour, _) in tails.items():
+        traces += band(paths[f"{column}_low"], paths[f"{column}_high"], colour)
+    for rank, (column, (name, colour, width)) in enumerate(tails.items()):
+        traces.append(line(x, paths[column], name, colour, width=width, legendrank=rank, **SCALES))
+    panels = [(4.2, fitted_axis("Tail index α (lower is riskier)", *(paths[c] for c in tails), logarithmic=True))]
+
+    def below() -> dict[str, Any]:
+        return {"yaxis": f"y{len(panels) + 1}", "showlegend": False, **SCALES}
+
+    if splits:
+        area = {"fill": "tozeroy", "fillcolor": faded(EXOPATHIC, 0.18), "yhoverformat": ".0%", **below()}
+        traces.append(line(x, paths["exopathic_share"], "Exopathic share of the tail", EXOPATHIC, width=1, **area))
+        panels.append((1.2, fitted_axis("Exopathic<br>share", paths["exopathic_share"], tickformat=".0%", nticks=4)))
+    traces += band(paths["sigma_low"], paths["sigma_high"], VIOLET, yaxis=below()["yaxis"], visible=_is_narrow(paths))
+    traces.append(line(x, paths["sigma"], "Scale σ", VIOLET, width=1.1, **below()))
+    panels.append((1.3, fitted_axis("Scale σ", paths["sigma"], nticks=4)))
+    traces.append(maxima_line(x, paths, terms, **below()))
+    forecast = {"yaxis": below()["yaxis"], "yhoverformat": terms.hover_format, "legendrank": 2000}
+    traces.append(line(x, paths["var99"], "99% forecast", AMBER, width=1, **forecast))
+    panels.append((2.2, fitted_axis(f"{terms.worst.capitalize()} Q", paths["q"], tickformat=terms.tick_format)))
+
+    marks, names = _events(events)
+    return figure(
+        traces,
+        600,
+        xaxis=time_axis(paths.index, anchor=f"y{len(panels)}", range=span_of(paths.index)),
+        shapes=marks,
+        annotations=[*_end_labels(paths, tails), *names],
+        margin={"l": 8, "r": 26, "t": 30, "b": 8},
+        **stacked_axes(*panels, gap=0.03),
+    )
+
+
+def _tails(paths: pd.DataFrame, splits: bool) -> dict[str, tuple[str, str, float]]:
+    if paths["alpha2"].isna().all():
+        return {"alpha1": ("Tail index α", GREY, 1.3)}
+    return RISKS if splits else {column: (name.split()[-1], *look) for column, (name, *look) in RISKS.items()}  # type: ignore[misc]
+
+
+def _is_narrow(paths: pd.DataFrame) -> bool:
+    """σ trades off against μ, so its band can fill the whole panel and show nothing."""
+    return bool((paths["sigma_high"] - paths["sigma_low"]).median() < np.ptp(paths["sigma"]))
+
+
+def _shading(paths: pd.DataFrame) -> list[Trace]:
+    is_exopathic = (paths["dominant"] == "exopathic").to_numpy()
+    chance = np.where(is_exopathic, paths["p_exopathic"], 1 - paths["p_exopathic"])
+    sureness = np.digitize(np.nan_to_num(chance), SURENESS) - 1
+    traces = []
+    for risk, days in (("endopathic", ~is_exopathic), ("exopathic", is_exopathic)):
+        is_rare = days.mean() < 0.5
+        listed = False
+        for level, opacity in reversed(list(enumerate(RARE_OPACITY if is_rare else USUAL_OPACITY))):
+            if (chosen := days & (sureness == level)).any():
+                colour = faded(COLOURS[risk], opacity)
+                legend = {"name": f"{risk.capitalize()} dominates", "legendgroup": risk, "showlegend": not listed}
+                hatch = {
+                    "shape": "/",
+                    "size": 7,
+                    "solidity": 0.12,
+                    "bgcolor": colour,
+                    "fgcolor": faded(COLOURS[risk], 0.3),
+                }
+                pattern = {"fillpattern": hatch} if is_rare else {}
+                traces.append(spans(paths.index, chosen, colour, FLOOR, CEILING, **legend, **pattern))
+                listed = True
+    return traces
+
+
+def _end_labels(paths: pd.DataFrame, tails: dict[str, tuple[str, str, float]]) -> list[dict[str, Any]]:
+    """Each α line is named where it ends, so that it is not told apart by colour alone."""
+    last = paths.iloc[-1]
+    highest = max(tails, key=lambda column: last[column])
+    at_edge = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False, "borderpad": 0}
+    return [
+        {"name": name, "text": f"<b>{name.split()[-1]}</b>", "y": math.log10(last[column])}
+        | {"yanchor": "bottom" if column == highest else "top", **at_edge}
+        for column, (name, _, _) in tails.items()
+    ]
+
+
+def _events(events: Sequence[tuple[str, str]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    hidden = {"name": "event", "visible": False, "yref": "paper"}
+    look = {"color": GREY, "width": 1, "dash": "dot"}
+    text = {"y": 1, "yanchor": "top", "xanchor": "right", "textangle": -90, "showarrow": False, "font": {"size": 11}}
+    marks = [{"type": "line", "x0": date, "x1": date, "y0": 0, "y1": 1, "line": look, **hidden} for date, _ in events]
+    return marks, [{"x": date, "text": chart_safe(name), **text, **hidden} for date, name in events]

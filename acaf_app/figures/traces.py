@@ -1,0 +1,62 @@
+"""Marks that several charts over time have in common."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from acaf_app.figures.theme import ENDOPATHIC, EXOPATHIC, GREY, Trace, axis, faded, line, packed, positions
+from acaf_app.formats import Terms
+from acaf_app.plain_text import chart_safe
+
+RISKS = {"alpha1": ("Endopathic α₁", ENDOPATHIC, 1.0), "alpha2": ("Exopathic α₂", EXOPATHIC, 1.6)}
+COLOURS = {"endopathic": ENDOPATHIC, "exopathic": EXOPATHIC}
+MOST_BAND_POINTS = 5000
+SCALES: dict[str, Any] = {"meta": "scales"}  # assets/charts.js fits each y axis to the traces so marked
+SILENT: dict[str, Any] = {"hoverinfo": "skip", "showlegend": False}
+
+
+def filled(x: list[Any], y: Any, colour: str, **more: Any) -> Trace:
+    shape = {"type": "scatter", "mode": "none", "fill": "toself", "fillcolor": colour, "x": x, "y": packed(y)}
+    return shape | SILENT | more
+
+
+def band(low: pd.Series, high: pd.Series, colour: str, **more: Any) -> list[Trace]:
+    """Nothing where there are no limits. A long band is thinned to its envelope: it is a backdrop, with no hover."""
+    limits = pd.DataFrame({"low": low, "high": high}).dropna()
+    if limits.empty:
+        return []
+    step = -(-len(limits) // MOST_BAND_POINTS)
+    envelope = limits.groupby(np.arange(len(limits)) // step).agg({"low": "min", "high": "max"})
+    x = positions(limits.index[::step])
+    return [filled(x + x[::-1], np.r_[envelope["low"], envelope["high"][::-1]], faded(colour, 0.16), **more)]
+
+
+def spans(index: pd.Index, chosen: np.ndarray, colour: str, bottom: float, top: float, **more: Any) -> Trace:
+    """Shade every run of chosen rows, in one trace: a shape for each would take seconds."""
+    edges = np.flatnonzero(np.diff(np.r_[False, chosen, False]))
+    # Each row owns the time up to the next, and the last one a step as long as the one before it.
+    bounds = index.append(index[-1:] + (index[-1] - index[max(0, len(index) - 2)]))
+    x = positions(bounds[np.repeat(edges, 2)])
+    return filled(x, np.tile([bottom, top, top, bottom], len(edges) // 2), colour, **more)
+
+
+def maxima_line(x: list[Any], maxima: pd.DataFrame, terms: Terms, **more: Any) -> Trace:
+    sources = maxima["source"].map({source: chart_safe(source) for source in maxima["source"].unique()}).tolist()
+    template = f"{terms.worst.capitalize()} Q : %{{y:{terms.hover_format}}}  <b>%{{text}}</b><extra></extra>"
+    return line(x, maxima["q"], "Q", GREY, width=0.9, text=sources, hovertemplate=template, **more)
+
+
+def fitted_axis(title: str, *series: pd.Series, logarithmic: bool = False, **more: Any) -> dict[str, Any]:
+    """An axis sized to these series alone, so that bands and shading cannot stretch it."""
+    values = np.concatenate([one.to_numpy(dtype=float) for one in series])
+    values = np.log10(values[values > 0]) if logarithmic else values
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    margin = 0.07 * (high - low or abs(high) or 1)
+    scale = {"type": "log", "minorloglabels": "complete"} if logarithmic else {}
+    return axis(title, range=[low - margin, high + margin], **scale, **more)
+
+
+def span_of(index: pd.Index) -> list[Any]:
+    return positions(index[[0, -1]])

@@ -1,0 +1,101 @@
+"""Numbers and dates as people read them."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+NOTHING = "–"
+
+
+def _signed(text: str) -> str:
+    return text.replace("-", "−", 1) if text.startswith("-") else text
+
+
+def figure(value: Any, digits: int = 3) -> str:
+    """To so many significant digits, and without an exponent where a person would not write one."""
+    if pd.isna(value) or math.isinf(value):
+        return NOTHING
+    if value == 0 or not 1e-5 <= abs(value) < 1e9:
+        return _signed(f"{value + 0.0:.{digits}g}")
+    return _signed(f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}")
+
+
+def fixed(value: Any, places: int = 2) -> str:
+    return NOTHING if pd.isna(value) else _signed(f"{value:z,.{places}f}")
+
+
+def percent(value: Any, places: int = 0) -> str:
+    return NOTHING if pd.isna(value) or math.isinf(value) else _signed(f"{value:z,.{places}%}")
+
+
+def p_value(value: Any) -> str:
+    return "< 0.001" if pd.notna(value) and value < 0.001 else fixed(value, 3)
+
+
+def ordinal(number: int) -> str:
+    suffix = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{suffix}"
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def day(label: Any) -> str:
+    """A date, a date and time, or a position in undated data."""
+    if pd.isna(label) or label == "":
+        return NOTHING
+    if isinstance(label, Integral) or str(label).isdecimal():
+        return f"row {label}"
+    moment = pd.Timestamp(label)
+    return f"{moment.day} {moment:%b %Y}" + ("" if moment == moment.normalize() else f", {moment:%H:%M}")
+
+
+def moment(stamp: str) -> str:
+    return f"{day(stamp[:10])}, {datetime.fromisoformat(stamp):%H:%M} UTC"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How to speak of one series: a daily loss is not a month's rainfall."""
+
+    is_loss: bool
+    spacing: str = "daily"
+
+    @property
+    def period(self) -> str:
+        return {"daily": "day", "intraday": "day", "weekly": "week", "monthly": "month"}.get(self.spacing, "step")
+
+    @property
+    def next_period(self) -> str:
+        return f"next {self.period}"
+
+    @property
+    def worst(self) -> str:
+        return "worst loss" if self.is_loss else "maximum"
+
+    @property
+    def tick_format(self) -> str:
+        return ".3~%" if self.is_loss else "~g"
+
+    @property
+    def hover_format(self) -> str:
+        return ".2%" if self.is_loss else ".4~r"
+
+    def value(self, q: Any) -> str:
+        return percent(q, 1 if pd.isna(q) or abs(q) >= 0.05 else 2) if self.is_loss else figure(q)
+
+    def fall(self, q: Any) -> str:
+        """A log loss as the fall in price that it stands for."""
+        return self.value(-math.expm1(-q)) if self.is_loss and pd.notna(q) and q > -50 else NOTHING
+
+    def typed(self, number: float) -> float:
+        """People type losses in per cent."""
+        return number / 100 if self.is_loss else number
+
+    def periods(self, number: int) -> str:
+        return counted(number, self.period)

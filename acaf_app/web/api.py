@@ -1,0 +1,149 @@
+"""Version 1 of the HTTP API. Its routes and fields are promises; docs/api.md lists them."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from flask import Blueprint, Response, jsonify, request
+from flask.typing import ResponseReturnValue
+
+from acaf_app.exports import paths_table
+from acaf_app.jobs.records import Job
+from acaf_app.locations import analysis_url, url
+from acaf_app.services import jobs, workspace
+from acaf_app.web.transfers import send_download, start_draft
+from acaf_app.web.uploads import received_upload
+from acaf_core import InputError
+from acaf_core.data import Exclusion, ImportOptions
+from acaf_core.model import fit_record
+from acaf_core.workspace import editing, importing
+from acaf_core.workspace.files import NotFound
+
+api = Blueprint("api", __name__)
+
+STARTABLE = ("fit", "backtest", "refresh", "volatility")
+FIT_FIELDS = ("model", "estimator", "n", "loglik", "params", "std_errors", "labels", "warnings")
+
+
+@api.get("analyses")
+def list_analyses() -> ResponseReturnValue:
+    listed = [{"id": one.id, "name": one.manifest.name, "page": analysis_url(one.id)} for one in workspace().readable()]
+    return jsonify(analyses=listed)
+
+
+@api.post("analyses")
+def create_analysis() -> ResponseReturnValue:
+    with received_upload() as (upload_id, fields):
+        _only(fields, "name", "options", "model", "estimator", "labels")
+        draft = importing.draft_from_upload(workspace(), upload_id, fields.pop("name", None), _options(fields))
+    return _accepted(start_draft(draft, "create", **fields))
+
+
+@api.get("analyses/<analysis_id>")
+def read_analysis(analysis_id: str) -> ResponseReturnValue:
+    analysis = workspace().open_fitted(analysis_id)
+    manifest, fit = analysis.manifest, fit_record(analysis.fit)
+    return jsonify(
+        id=analysis.id,
+        name=manifest.name,
+        page=analysis_url(analysis.id),
+        days=len(analysis.q),
+        options=manifest.options,
+        exclusions=manifest.exclusions,
+        fit={name: fit[name] for name in FIT_FIELDS},
+        alerts=[{"kind": a.kind, "date": a.date, "message": a.message, "read": a.read} for a in manifest.alerts],
+    )
+
+
+@api.delete("analyses/<analysis_id>")
+def delete_analysis(analysis_id: str) -> ResponseReturnValue:
+    if analysis_id not in workspace().ids():
+        raise NotFound("There is no such analysis.")
+    workspace().delete(analysis_id)
+    return jsonify(id=analysis_id)
+
+
+@api.post("analyses/<analysis_id>/days")
+def add_days(analysis_id: str) -> ResponseReturnValue:
+    workspace().open_fitted(analysis_id)
+    with received_upload() as (upload_id, fields):
+        _only(fields, "options", "replace_overlap")
+        given = fields.get("replace_overlap", "false")
+        choices = {"options": _options(fields), "replace_overlap": {"true": True, "false": False}.get(given, given)}
+        return _accepted(jobs().submit("add-days", analysis_id, upload=upload_id, **choices))
+
+
+@api.route("analyses/<analysis_id>/exclusions", methods=["POST", "DELETE"])
+def change_exclusions(analysis_id: str) -> ResponseReturnValue:
+    workspace().open_fitted(analysis_id)
+    change = editing.exclude if request.method == "POST" else editing.include
+    body = _body()
+    _only(body, "ticker", "stamp")  # a misspelt stamp would exclude the whole ticker
+    return jsonify(exclusions=change(workspace(), analysis_id, Exclusion.from_json(body)).manifest.exclusions)
+
+
+@api.post("analyses/<analysis_id>/jobs")
+def start_job(analysis_id: str) -> ResponseReturnValue:
+    workspace().open_fitted(analysis_id)
+    arguments = _body()
+    kind = arguments.pop("kind", None)
+    if kind not in STARTABLE:
+        raise InputError(f'"kind" must be one of: {", ".join(STARTABLE)}.')
+    return _accepted(jobs().submit(kind, analysis_id, **arguments))
+
+
+@api.get("analyses/<analysis_id>/outlook")
+def read_outlook(analysis_id: str) -> ResponseReturnValue:
+    analysis = workspace().open_fitted(analysis_id)
+    return jsonify(
+        asdict(analysis.summary.outlook) | {"stale": analysis.is_stale, "is_loss": analysis.manifest.is_loss}
+    )
+
+
+@api.get("analyses/<analysis_id>/paths")
+def read_paths(analysis_id: str) -> ResponseReturnValue:
+    return _records("paths", paths_table(workspace().open_fitted(analysis_id)))
+
+
+api.add_url_rule("analyses/<analysis_id>/exports/<name>", view_func=send_download)
+
+
+@api.route("jobs/<job_id>", methods=["GET", "DELETE"])
+def read_or_cancel_job(job_id: str) -> ResponseReturnValue:
+    records = jobs().records
+    return jsonify(_job(records.cancel(job_id) if request.method == "DELETE" else records.get(job_id)))
+
+
+def _job(job: Job) -> dict[str, Any]:
+    shown = {name: getattr(job, name) for name in ("id", "kind", "state", "progress", "message", "attempts")}
+    return shown | {"analysis": job.subject}
+
+
+def _accepted(job: Job) -> ResponseReturnValue:
+    return jsonify(_job(job)), 202, {"Location": url("api/v1/jobs", job.id)}
+
+
+def _records(name: str, table: Any) -> Response:
+    table = table.astype({"date": str}) if table["date"].dtype == object else table
+    rows = table.astype(object).where(table.notna() & ~table.isin([float("inf")]), None).to_dict("records")
+    return jsonify({name: rows})
+
+
+def _body() -> dict[str, Any]:
+    body = request.get_json(silent=True)
+    if not isinstance(body, dict):
+        raise InputError("Send a JSON object, with the header 'Content-Type: application/json'.")
+    return body
+
+
+def _only(fields: dict[str, Any], *accepted: str) -> None:
+    if unknown := sorted(set(fields) - set(accepted)):
+        raise InputError(f"There is no field {unknown[0]!r} here. The fields are: {', '.join(accepted)}.")
+
+
+def _options(fields: dict[str, str]) -> dict[str, Any]:
+    try:
+        given = json.loads(fields.pop("options", "{}"))
+    except ValueError:
+        raise InputError('"options" must be JSON, such as {"date_order": "day-first"}.') from None
+    return ImportOptions.from_json(given).to_json()

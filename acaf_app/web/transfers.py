@@ -1,0 +1,52 @@
+"""The pages' uploads and downloads. Programs should use the API, whose routes are stable."""
+
+from io import BytesIO
+from typing import Any
+
+from flask import Blueprint, Response, abort, jsonify, send_file
+from flask.typing import ResponseReturnValue
+
+from acaf_app.exports import DOWNLOADS, file_name
+from acaf_app.jobs.records import Job
+from acaf_app.locations import draft_url
+from acaf_app.services import jobs, workspace
+from acaf_app.web.uploads import received_upload
+from acaf_core.workspace import Analysis, importing
+
+transfers = Blueprint("transfers", __name__)
+
+
+def start_draft(draft: Analysis, kind: str, **arguments: Any) -> Job:
+    """Queue a new draft's first job. If the queue refuses, no draft is left behind."""
+    try:
+        return jobs().submit(kind, draft.id, **arguments)
+    except BaseException:
+        workspace().delete(draft.id)
+        raise
+
+
+def send_download(analysis_id: str, name: str) -> Response:
+    analysis = workspace().open_fitted(analysis_id)
+    if name not in DOWNLOADS:
+        abort(404, f"There is no such download. Choose one of: {', '.join(DOWNLOADS)}.")
+    content = BytesIO(DOWNLOADS[name].make(analysis))
+    return send_file(content, as_attachment=True, download_name=file_name(analysis, name))
+
+
+@transfers.post("uploads")
+def upload() -> ResponseReturnValue:
+    with received_upload() as (upload_id, _):
+        draft = importing.draft_from_upload(workspace(), upload_id)
+    start_draft(draft, "read")
+    return jsonify(page=draft_url(draft.id))
+
+
+@transfers.post("uploads/<analysis_id>")
+def upload_days(analysis_id: str) -> ResponseReturnValue:
+    workspace().open_fitted(analysis_id)
+    with received_upload() as (upload_id, _):
+        job = jobs().submit("add-days", analysis_id, upload=upload_id)
+    return jsonify(follow={"subject": analysis_id, "jobs": [job.id]})
+
+
+transfers.add_url_rule("downloads/<analysis_id>/<name>", view_func=send_download)

@@ -1,0 +1,49 @@
+"""How bad could tomorrow be, which risk dominates, and since when?"""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, register_page
+from dash.development.base_component import Component
+
+from acaf_app.components import monitor, outlook
+from acaf_app.components.blocks import card, columns, muted, small_print, stack
+from acaf_app.components.fitting import fit_lead, parameter_summary
+from acaf_app.components.frame import analysis_frame, page
+from acaf_app.components.refits import refit_actions
+from acaf_app.components.series import terms_of, whose_loss
+from acaf_app.components.updates import overlap_notice
+from acaf_app.services import workspace
+from acaf_core.risk import what_if
+from acaf_core.workspace import Analysis
+
+register_page(__name__, path_template="/analysis/<analysis_id>", title="Monitor · AcAF Monitor")
+
+
+@page("analysis_id")
+def layout(analysis_id: str) -> Component:
+    return analysis_frame(analysis_id, "", _body)
+
+
+def _body(analysis: Analysis) -> list[Any]:
+    parameters = card("Parameters", parameter_summary(analysis.fit), refit_actions(analysis), lead=fit_lead(analysis))
+    return [
+        monitor.alert_notice(analysis),
+        outlook.headline(analysis),
+        stack(outlook.tiles(analysis), small_print(whose_loss(analysis)), className="tight"),
+        *monitor.data_notices(analysis),
+        overlap_notice(analysis),
+        *monitor.fit_notices(analysis),
+        monitor.chart_card(analysis),
+        columns(outlook.horizon_card(analysis), outlook.plain_card(analysis), monitor.what_if_card(analysis)),
+        columns(monitor.episodes_card(analysis), parameters),
+    ]
+
+
+@callback(Output("what-if-result", "children"), Input("what-if", "value"), State("what-if-of", "data"))
+def suppose(typed: float | str | None, analysis_id: str) -> Component:
+    if not isinstance(typed, int | float):
+        return muted("Type a number to see how the outlook would change.")
+    analysis = workspace().open_fitted(analysis_id)
+    terms = terms_of(analysis)
+    afterwards = what_if(analysis.fit, analysis.q, terms.typed(typed))
+    return outlook.what_if_table(analysis.summary.outlook, afterwards, terms)

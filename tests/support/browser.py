@@ -1,0 +1,66 @@
+"""Chromium, watched for console errors and for requests that leave the machine."""
+
+import shutil
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from playwright.sync_api import sync_playwright
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+NO_CHROMIUM = "No Chromium on PATH. Install it, on Debian or Ubuntu with: apt-get install chromium"
+
+
+def find_chromium():
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def watched_page(browser, width=1400, **options):
+    context = browser.new_context(viewport={"width": width, "height": 1000}, **options)
+    context.set_default_timeout(60_000)
+    page, faults = context.new_page(), []
+
+    def check_address(request):
+        address = urlsplit(request.url)
+        if address.scheme in ("http", "https", "ws", "wss") and address.hostname != "127.0.0.1":
+            faults.append(f"request to {request.url}")
+
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", check_address)
+    try:
+        yield page
+    finally:
+        context.close()
+    assert faults == []
+
+
+def choose_files(page, *files):
+    with page.expect_file_chooser() as chooser:
+        page.locator("[data-upload]").click()
+    chooser.value.set_files(files)
+
+
+def wait_for_chart(page):
+    page.locator("#risk-chart .scatterlayer .js-line").first.wait_for(state="attached")
+
+
+def upload_and_fit(page, url, *files):
+    page.goto(url)
+    choose_files(page, *files)
+    page.get_by_role("button", name="Fit the model").click()
+    wait_for_chart(page)
