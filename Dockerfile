@@ -1,0 +1,30 @@
+FROM python:3.11-slim-bookworm AS build
+ARG REQUIREMENTS=requirements.txt
+ENV PIP_NO_CACHE_DIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+WORKDIR /src
+COPY requirements*.txt ./
+RUN python -m venv /opt/acaf && /opt/acaf/bin/pip install --only-binary :all: -r "$REQUIREMENTS"
+COPY pyproject.toml README.md LICENSE ./
+COPY acaf_core acaf_core
+COPY acaf_app acaf_app
+COPY pages pages
+COPY assets assets
+RUN /opt/acaf/bin/pip install --no-deps .
+
+FROM python:3.11-slim-bookworm
+COPY --from=build /opt/acaf /opt/acaf
+RUN install -d -o 10001 -g 10001 -m 0700 /data
+# The root is read-only. Kernels are compiled for the machine that runs them, once, before the first job.
+ENV PATH=/opt/acaf/bin:$PATH \
+    HOME=/data \
+    ACAF_HOST=0.0.0.0 \
+    ACAF_DATA_DIR=/data \
+    NUMBA_CACHE_DIR=/data/kernels \
+    PYTHONUNBUFFERED=1
+USER 10001:10001
+WORKDIR /data
+VOLUME /data
+EXPOSE 8050
+HEALTHCHECK --interval=30s --timeout=5s --start-period=120s \
+    CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', int(os.environ.get('ACAF_PORT') or 8050)); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
+CMD ["acaf", "serve"]
