@@ -34,7 +34,7 @@ class Assembly:
         if not any(len(part) for table in self.tables for part in table.parts):
             raise InputError(f"{self.place}: The value column has no numbers. Choose another, or export the prices.")
         merged = merge(self.tables)
-        few = continuing is not None and len(merged.found) < 100 and not self.tables[0].plan.value_role
+        few = continuing is not None and len(merged.found) < 100 and not self.tables[0].plan.values.role
         told = replace(options, content=options.content or continuing.content) if continuing and few else options
         content = decide_content(merged, told, self.repairs)
         if content == "maxima":
@@ -53,8 +53,7 @@ class Assembly:
         self._drop_empty_series(merged)
         found, names, interval = merged.found, merged.names, None
         if intraday:
-            interval = options.interval or (continuing and len(found) < 100 and continuing.interval) or None
-            interval = interval or shaping.bar_minutes(found)
+            interval = options.interval or max(shaping.bar_minutes(found), (continuing and continuing.interval) or 0)
             points = shaping.intraday_losses(found, not units, interval, names, options, self.repairs)
         else:
             self._one_a_day(merged, summed=bool(units))
@@ -77,16 +76,16 @@ class Assembly:
             names = [plan.names[column] for strand in plan.strands for column in strand.values]
             message = f"{self.place}: Ready maxima are one column, but there are several: {some(names)}. Choose one."
             raise AmbiguousInput(message, "value_column", [(name, name) for name in names[:30]])
-        undated = [table for table in self.tables if not table.plan.strands[0].date_kind]
+        undated = [table for table in self.tables if not table.plan.is_dated]
         if undated and len(self.tables) > 1:
             raise InputError(f"{undated[0].grid.name}: Maxima without dates cannot be joined to others. Add dates.")
         # Whatever their sources, the maxima are one series: a date may have only one.
-        found, names = merged.found, merged.names if plan.keys else [""]
+        found, names = merged.found, merged.names if plan.keys.columns else [""]
         sources = dict(zip(found.line.tolist(), found.series.tolist(), strict=True))
         found.series, found.clock, found.offset = np.zeros_like(found.series), found.clock // _DAY * _DAY, None
         merged.found, merged.names = found[found.order()], ["q"]
         found = without_duplicates(merged, False, self.options, self.repairs)
-        if plan.keys:
+        if plan.keys.columns:
             found.series = np.array([sources[line] for line in found.line.tolist()], np.int32)
         return self._finish(shaping.given_losses(found[found.order()]), names, "maxima", None, None, sheets)
 
@@ -112,6 +111,7 @@ class Assembly:
         filled = np.bincount(merged.found.series, minlength=len(merged.names)) > 0
         if not filled.all():
             empty = [merged.names[code] for code in np.flatnonzero(~filled)]
+            empty = [name for name in empty if not name.startswith("column ")]  # blank columns are only spacing
             self.repairs.add("empty_series", len(empty), some(empty))
             self._keep_series(merged, filled)
 
@@ -147,7 +147,7 @@ class Assembly:
     def _keep_positive(self, merged: Merged) -> None:
         found = merged.found
         if len(negative := np.flatnonzero(found.value < 0)) and all(
-            t.plan.value_role == "crsp_price" for t in self.tables
+            t.plan.values.role == "crsp_price" for t in self.tables
         ):
             self.repairs.add("midpoint", len(negative), merged.place(negative[0]))
             found.value = np.abs(found.value)
@@ -200,7 +200,7 @@ class Assembly:
         sheets: Sequence[str],
     ) -> Panel:
         tables, plan = self.tables, self.tables[0].plan
-        dated = bool(plan.strands[0].date_kind)
+        dated = plan.is_dated
         points = self._in_date_range(points) if dated else points
         days = distinct_days(points.stamp // DAY)[0]
         spacing = "intraday" if interval else shaping.spacing_of(days) if dated else "undated"
@@ -211,7 +211,7 @@ class Assembly:
             interval=interval,
             return_units=units,
             layout=_joined(_layout(table, content) for table in tables),
-            value_column=_joined(table.plan.value_name for table in tables),
+            value_column=_joined(table.plan.values.description for table in tables),
             date_column=_joined(_date_column(table) for table in tables),
             date_format=_joined(table.dates.description() for table in tables),
             ticker_origin=_joined(table.ticker_origin for table in tables),
@@ -277,11 +277,11 @@ def _layout(table: Extraction, content: str) -> str:
         return "Pairs of date and price columns"
     if len(plan.strands[0].values) > 1:
         return "A column for each series"
-    return "A ticker column and a value column" if plan.keys else "One series in each file or sheet"
+    return "A ticker column and a value column" if plan.keys.columns else "One series in each file or sheet"
 
 
 def _date_column(table: Extraction) -> str:
     strand, plan = table.plan.strands[0], table.plan
-    columns = [column for column in (*(strand.parts or [strand.date]), strand.time) if column is not None]
-    names = [f'"{plan.names[c]}"' if plan.headings.texts[c] else plan.names[c] for c in columns]
-    return " and ".join(["The file's name or title"] * (strand.date_kind == "name") + names)
+
+    names = [f'"{plan.names[c]}"' if plan.headings.texts[c] else plan.names[c] for c in strand.when.columns]
+    return " and ".join(["The file's name or title"] * (strand.when.kind == "name") + names)

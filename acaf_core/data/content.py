@@ -11,7 +11,7 @@ from acaf_core.errors import InputError
 
 
 def _named_content(table: Extraction) -> str:
-    role = table.plan.value_role
+    role = table.plan.values.role
     if role == "maxima":
         return role
     if role in RETURN_ROLES or table.numbers.has_percent:
@@ -87,7 +87,7 @@ def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwi
         return options.return_units
     first = merged.tables[0]
     values = merged.found.value
-    role, heading = first.plan.value_role, first.plan.value_name
+    role, heading = first.plan.values.role, first.plan.values.description
     is_log = role == "log_return" or "logret" in plain(" ".join(map(" ".join, first.plan.table.above))[:2000])
     units = ("log", "log-percent") if is_log else ("fraction", "percent")
     if all(table.numbers.has_percent for table in merged.tables) or "%" in heading or role == "change":

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from acaf_core.data.dates import parse_day
 from acaf_core.data.evidence import Evidence
 from acaf_core.data.extraction import Conventions, Extraction
+from acaf_core.data.numbers import likelier_mark
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
-from acaf_core.data.panel import DAY, stamp_label
+from acaf_core.data.panel import DAY, Reading, stamp_label
+from acaf_core.data.stamps import year_comes_first
 from acaf_core.errors import InputError
 
 _MEANINGS = {
@@ -17,7 +19,7 @@ _MEANINGS = {
 }
 
 
-def settle(tables: Sequence[Extraction], options: ImportOptions) -> list[Conventions | None]:
+def settle(tables: Sequence[Extraction], options: ImportOptions, earlier: Reading | None) -> list[Conventions | None]:
     """For each table, None if it was read rightly, or else the conventions to read it again under.
 
     A table that shows nothing itself follows those with the same heading: they come from the same vendor.
@@ -29,15 +31,21 @@ def settle(tables: Sequence[Extraction], options: ImportOptions) -> list[Convent
     for family in kin.values():
         marks = {mark for table in family for mark in table.numbers.evidence.proofs}
         orders = {order for table in family for order in table.dates.evidence.proofs}
+        likelier = likelier_mark([table.numbers for table in family])
+        short_dates = {day for table in family for day in table.dates.short_dates}
+        year_first = options.date_order == "year-first" or (not options.date_order and year_comes_first(short_dates))
         for table in family:
-            decimal = _proved(table.numbers.evidence, options.decimal, marks) or _likely_decimal(table, options)
-            order = table.dates.evidence.assumed
-            if order != "year-first":
-                order = _proved(table.dates.evidence, options.date_order, orders) or _likely_order(table)
+            numbers, dates = table.numbers.evidence, table.dates.evidence
+            decimal = _proved(numbers, options.decimal, marks) or _likely_decimal(table, options, likelier)
+            order: str | None = "year-first"
+            if not (year_first or (len(short_dates) == 1 and _earlier_order(table, earlier) == order)):
+                order = _proved(dates, options.date_order, orders) or _earlier_order(table, earlier)
+                if not order:
+                    _ask_order(dates)
                 _refuse_half_converted(table)
-            pairs = ((table.numbers.evidence, decimal), (table.dates.evidence, order))
-            wrong = any(evidence.doubt and verdict != evidence.assumed for evidence, verdict in pairs)
-            verdicts[table] = Conventions(decimal, order) if wrong else None
+            wrong = (numbers.doubt and decimal != numbers.assumed) or (dates.doubt and order != dates.assumed)
+            wrong = wrong or (table.dates.short_dates and (order == "year-first") != (dates.assumed == "year-first"))
+            verdicts[table] = Conventions(decimal, order or "day-first") if wrong else None
     return [verdicts[table] for table in tables]
 
 
@@ -57,27 +65,33 @@ def _proved(evidence: Evidence, chosen: str | None, among_kin: set[str]) -> str 
     return chosen or next(iter(evidence.proofs or (among_kin if len(among_kin) == 1 else ())), None)
 
 
-def _likely_decimal(table: Extraction, options: ImportOptions) -> str | None:
+def _likely_decimal(table: Extraction, options: ImportOptions, likelier: str) -> str:
     """If every number is like 1,234, the two readings differ by a factor that cancels in a price's return."""
     doubt = table.numbers.evidence.doubt
-    is_maxima = table.plan.value_role == "maxima" or options.content == "maxima"
-    if doubt and is_maxima and "," in doubt[1]:
+    is_maxima = table.plan.values.role == "maxima" or options.content == "maxima"
+    if doubt and is_maxima and ("," in doubt[1] or likelier == "comma"):
         place, text = doubt
         raise AmbiguousInput(
-            f'{place}: The comma in "{text}" could mark thousands or decimals. Choose the decimal mark.',
+            f'{place}: The mark in "{text}" could set off thousands or decimals. Choose the decimal mark.',
             "decimal",
             choices_of("decimal"),
         )
-    return table.numbers.likelier
+    return likelier
 
 
-def _likely_order(table: Extraction) -> str | None:
-    if not table.dates.evidence.doubt:
+def _earlier_order(table: Extraction, earlier: Reading | None) -> str | None:
+    """A day added under the same headings, and spelled the same way, is in the same order."""
+    if not earlier or earlier.columns != tuple(dict.fromkeys(table.plan.names)) or not table.dates.short_dates:
         return None
-    place, text = table.dates.evidence.doubt
+    orders = (choice.value for choice in choices_of("date_order"))
+    return next((order for order in orders if table.dates.description(order) == earlier.date_format), None)
+
+
+def _ask_order(evidence: Evidence) -> None:
+    place, text = evidence.doubt or ("", "")
     day = parse_day(text)
-    if not day or day.day_first is None or day.month_first is None or "." in day.spelling:
-        return "day-first"  # no country writes the month first with dots
+    if not day or day.day_first is None or day.month_first is None:
+        return
     one, other = (stamp_label(days * DAY, False) for days in (day.day_first, day.month_first))
     raise AmbiguousInput(
         f"{place}: {text} could be {one} or {other}, and no other date settles it. Choose day-first or month-first.",

@@ -11,7 +11,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 EXCEL_EPOCH = 25_569  # the serial of 1970-01-01
 # Shared by Python and Arrow: the date, the clock, the fraction of a second, and what follows them.
 STAMP = (
-    r"^(?P<date>.*?)(?:(?:^|[T_ ,;:-]+)(?P<clock>(?:(?:오전|오후|上午|下午|午前|午後) ?)?[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2})?)"
+    r"^(?P<date>.*?)(?:(?:^|[TD_ ,;:-]+)(?P<clock>(?:(?:오전|오후|上午|下午|午前|午後) ?)?[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2})?)"
     r"(?:[.,:](?P<fraction>[0-9]{1,9}))?(?P<suffix>[^0-9].*)?)?$"
 )
 # 20240311 093000 and 2024-03-11T0930, rewritten with colons before the pattern above is applied.
@@ -138,7 +138,7 @@ def stamp_kind(cell: str) -> str:
         number = float(cell.replace(",", "."))
         if cell.endswith(".0"):
             cell = cell[:-2]
-        if cell.isdigit() and len(cell) in (8, 12, 14) and cell[:2] in ("18", "19", "20") and parse_day(cell[:8]):
+        if cell.isdigit() and len(cell) in (8, 12, 14, 17) and cell[:2] in ("18", "19", "20") and parse_day(cell[:8]):
             return "compact"
         if any(1e8 <= number / unit < 4.2e9 for unit in (1, 1e3, 1e6, 1e9)):
             return "epoch"

@@ -12,7 +12,7 @@ import pyarrow.csv as arrow_csv
 
 from acaf_core.data.dates import stamp_kind
 from acaf_core.data.decoding import NoTable, Text
-from acaf_core.data.grid import HEAD_ROWS, Block, Grid, Row, block_of_rows
+from acaf_core.data.grid import HEAD_ROWS, Block, Grid, Row, block_of_rows, grid_of_rows
 from acaf_core.data.numbers import rough_number
 from acaf_core.data.options import ImportOptions
 from acaf_core.data.sources import Source
@@ -121,10 +121,21 @@ def _likeliest_separator(start: bytes) -> str:
         best = max(scores, key=lambda name: scores[name])
         # Quoted or decimal commas can make a few more rows look right than under the true separator.
         return next(name for name in scores if scores[name] >= 0.75 * scores[best])
-    for name, rows in tables.items():
-        if name not in _GAPS and sum(len(row) > 1 for row in rows[:1] + rows) > 0.9 * (len(rows) + 1) and rows[0][1:]:
-            return name
-    return "none"
+    if sum(rough_number(line.decode(errors="replace").strip()) is not None for line in lines) > 0.7 * len(lines) - 1:
+        return "none"  # a lone column, perhaps with decimal commas
+    split = (name for name, rows in tables.items() if sum(len(row) > 1 for row in rows) > 0.5 * len(rows))
+    return next((name for name in split if name not in _GAPS), "none")
+
+
+def unwrapped(grid: Grid) -> Grid:
+    """A spreadsheet that expects another separator puts each whole line in one cell, and saves it so."""
+    if any(any(row[1:]) for row in grid.head):
+        return grid
+    separator = _likeliest_separator("\n".join("".join(row) for row in grid.head).encode())
+    if separator == "none" or (separator in _GAPS and grid.unit == "line"):
+        return grid
+    rows = _rows("\n".join("".join(row) for row in grid.all_rows()).encode(), separator)[0]
+    return grid_of_rows(grid.file, grid.sheet, grid.format, rows, grid.unit)
 
 
 def _data_score(row: Row) -> int:

@@ -8,12 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from acaf_core.data import naming
-from acaf_core.data.columns import Plan, Strand
 from acaf_core.data.grid import Block
 from acaf_core.data.limits import Limits
 from acaf_core.data.numbers import NumberParser
 from acaf_core.data.observations import Observations, last_in_interval
 from acaf_core.data.options import ImportOptions
+from acaf_core.data.plan import Plan, Strand
 from acaf_core.data.repairs import Repairs, shortened, some
 from acaf_core.data.rows import RowSorter
 from acaf_core.data.stamps import NONE, SECOND, StampParser, Stamps, with_colons
@@ -42,10 +42,10 @@ class Extraction:
         self.labels: dict[naming.Label, int] = {}
         self.ticker_origin = ""
         self.parts: list[Observations] = []
-        self.rows = self._cells = 0
+        self.rows = self.count = 0
         self._names = plan.names
         self._sorter = RowSorter(plan, self.repairs, self.place)
-        self._may_be_returns = plan.value_role in RETURN_ROLES or options.content == "returns"
+        self._may_be_returns = plan.values.role in RETURN_ROLES or options.content == "returns"
 
     def place(self, line: int, column: int | None = None) -> str:
         place = f"{self.grid.name}, {self.grid.unit} {line}"
@@ -57,21 +57,21 @@ class Extraction:
     def run(self, progress: Progress) -> "Extraction":
         plan, table = self.plan, self.plan.table
         self.repairs.add("title", max(0, plan.headings.title_lines), self.grid.name)
-        self.repairs.add("other_column", len(plan.left_out), some(plan.left_out))
+        self.repairs.add("other_column", len(plan.values.left_out), some(plan.values.left_out))
         for block in self.grid.blocks(table.start, table.width):
             stamps = [self._stamps(block, strand) for strand in plan.strands]
             keep = self._sorter.data_rows(block, np.maximum.reduce([stamp.clock for stamp in stamps]))
             self.rows += int(keep.sum())
-            if plan.only:
-                fields = pc.utf8_trim_whitespace(block.columns[plan.only[0]].cast(pa.string()))
-                keep &= pc.equal(fields, plan.only[1]).fill_null(False).to_numpy(zero_copy_only=False)
+            if plan.values.only:
+                fields = pc.utf8_trim_whitespace(block.columns[plan.values.only[0]].cast(pa.string()))
+                keep &= pc.equal(fields, plan.values.only[1]).fill_null(False).to_numpy(zero_copy_only=False)
             for strand, stamp in zip(plan.strands, stamps, strict=True):
                 self._take(block, strand, stamp, keep)
             progress(block.fraction, f"Reading {self.grid.name}")
             if self._sorter.finished:
                 break
         self._sorter.finish()
-        if self.numbers.garbled > max(2, 0.1 * self._cells):
+        if self.numbers.garbled > max(2, 0.1 * self.count):
             (example,) = (repair.example for repair in self.repairs.listed() if repair.code == "unreadable")
             raise InputError(
                 f"{example} is not a number that can be read, nor are {self.numbers.garbled - 1:,} more. "
@@ -82,22 +82,24 @@ class Extraction:
 
     def _stamps(self, block: Block, strand: Strand) -> Stamps:
         count, columns = len(block.lines), block.columns
-        if not strand.date_kind:  # positions stand in for dates, and a row counts if it has a number
+        if not strand.when.kind:  # positions stand in for dates, and a row counts if it has a number
             has_number = pc.match_substring_regex(columns[strand.values[0]].cast(pa.string()), r"^\W*[0-9]")
             counts = has_number.fill_null(False).to_numpy(zero_copy_only=False)
             return Stamps(np.where(counts, (self.rows + np.cumsum(counts)) * _DAY, NONE))
-        if strand.date is None:
+        if strand.when.date is None:
             filled = np.logical_or.reduce([columns[c].is_valid().to_numpy(zero_copy_only=False) for c in strand.values])
             dates = pa.array([naming.date_in_name(self.plan.table)] * count, mask=~filled)
-        elif strand.parts:
-            parts = [columns[column].cast(pa.string()) for column in strand.parts]
+        elif strand.when.parts:
+            parts = [columns[column].cast(pa.string()) for column in strand.when.parts]
             dates = pc.binary_join_element_wise(*parts, *["1"][: 3 - len(parts)], "-")
         else:
-            dates = columns[strand.date]
-        times = None if strand.time is None else columns[strand.time]
-        if times is not None and strand.time_kind != "clock":
-            times = with_colons(times, strand.time_kind)
-        return self.dates.parse(dates, times, strand.date_kind, lambda row: self.place(block.lines[row], strand.date))
+            dates = columns[strand.when.date]
+        times = None if strand.when.time is None else columns[strand.when.time]
+        if times is not None and strand.when.time_kind != "clock":
+            times = with_colons(times, strand.when.time_kind)
+        return self.dates.parse(
+            dates, times, strand.when.kind, lambda row: self.place(block.lines[row], strand.when.date)
+        )
 
     def _take(self, block: Block, strand: Strand, stamps: Stamps, keep: np.ndarray) -> None:
         rows: Any = slice(None) if keep.all() else keep
@@ -105,15 +107,17 @@ class Extraction:
         if not len(lines):
             return
         values = self._numbers(block, strand.values, rows)
-        for column, power in self.plan.factors:
+        for column, power in self.plan.values.factors:
             factor = self._numbers(block, (column,), rows)
             if power > 0 and np.isnan(factor).all():  # Compustat has no return factor for some issues
                 continue
             values = values * np.where(factor > 0, factor, np.nan) ** power
         present = ~np.isnan(values)
         if (undated := present.any(axis=0) & (clock == NONE)).any():
-            place = self.place(lines[undated.argmax()], strand.date)
+            place = self.place(lines[undated.argmax()], strand.when.date)
             raise InputError(f"{place}: There is a price but no date that can be read. Correct or delete it.")
+        if len(strand.values) > 1 and len(self.plan.strands) == 1 and (empty := ~present.any(axis=0)).any():
+            self.repairs.add("empty_date", int(empty.sum()), self.place(lines[empty.argmax()]))
         series = self._series(block, strand, rows, lines)
         if (nameless := present & (series < 0)).any():
             self.repairs.add("no_ticker", int(nameless.sum()), self.place(lines[nameless.any(axis=0).argmax()]))
@@ -122,15 +126,19 @@ class Extraction:
         found = Observations(*(np.broadcast_to(column, values.shape)[present] for column in columns))
         if stamps.offset is not None and (offset := np.where(stamps.offset == NONE, 0, stamps.offset)[rows]).any():
             found.offset = np.broadcast_to(offset.astype(np.int32), values.shape)[present]
-        self._cells += len(found) + self.numbers.garbled
-        self._may_be_returns |= not self.plan.value_role and bool(np.sum(found.value < 0) > 0.05 * len(found))
-        if not self._may_be_returns and self.plan.value_role != "maxima" and (clock % _DAY).any():
+        self.count += len(found)
+        self._may_be_returns |= not self.plan.values.role and bool(np.sum(found.value < 0) > 0.05 * len(found))
+        if not self._may_be_returns and self.plan.values.role != "maxima" and (clock % _DAY).any():
             found = last_in_interval(found, self.options.interval or 5)
         self.parts.append(found)
 
     def _numbers(self, block: Block, columns: tuple[int, ...], rows: Any) -> np.ndarray:
         """A row for each column. They are parsed together, since a wide table has thousands of short ones."""
         cells = [block.columns[c] if isinstance(rows, slice) else block.columns[c].filter(rows) for c in columns]
+        for index, column in enumerate(columns):
+            if column in self.plan.values.spare and pa.types.is_string(cells[index].type):
+                is_number = pc.match_substring_regex(cells[index], r"^\PL*[0-9]\PL*$")
+                cells[index] = pc.if_else(is_number, cells[index], None)
         if len({column.type for column in cells}) > 1:
             has_text = any(pa.types.is_string(column.type) for column in cells)
             cells = [column.cast(pa.string() if has_text else pa.float64(), safe=False) for column in cells]
@@ -138,7 +146,7 @@ class Extraction:
         values = self.numbers.parse(
             pa.concat_arrays(cells), lambda cell: self.place(lines[cell % len(lines)], columns[cell // len(lines)])
         )
-        if len(low := np.flatnonzero(values <= max(MISSING_CODES))) and self.plan.value_role != "crsp_price":
+        if len(low := np.flatnonzero(values <= max(MISSING_CODES))) and self.plan.values.role != "crsp_price":
             coded = low[np.isin(values[low], MISSING_CODES)]
             self.repairs.add("missing", len(coded), f"such as {values[coded[0]]:g}" if len(coded) else "")
             values[coded] = np.nan
@@ -147,16 +155,21 @@ class Extraction:
     def _series(self, block: Block, strand: Strand, rows: Any, lines: np.ndarray) -> np.ndarray:
         """Codes that broadcast against the values; -1 for a row with no ticker."""
         plan = self.plan
-        if plan.keys:
-            self.ticker_origin = f'column "{self._names[plan.keys.get("ticker", plan.keys.get("identifier", 0))]}"'
-            texts = [block.columns[column].cast(pa.string()).fill_null("") for column in plan.keys.values()]
+        if plan.keys.columns:
+            self.ticker_origin = (
+                f'column "{self._names[plan.keys.columns.get("ticker", plan.keys.columns.get("identifier", 0))]}"'
+            )
+            texts = [block.columns[column].cast(pa.string()).fill_null("") for column in plan.keys.columns.values()]
             joined = pc.binary_join_element_wise(*texts, "\x1f") if len(texts) > 1 else texts[0]
             distinct = (joined if isinstance(rows, slice) else joined.filter(rows)).dictionary_encode()
-            keys = (dict(zip(plan.keys, text.split("\x1f"), strict=False)) for text in distinct.dictionary.to_pylist())
+            keys = (
+                dict(zip(plan.keys.columns, text.split("\x1f"), strict=False))
+                for text in distinct.dictionary.to_pylist()
+            )
             labels = [naming.named(**{"ticker": ""} | key) for key in keys]
-            if plan.guessed_ticker and len(labels) == 1 and not self.labels.keys() - {self._inferred(labels[0].name)}:
+            if plan.keys.doubtful and len(labels) == 1 and not self.labels.keys() - {self._inferred(labels[0].name)}:
                 labels = [self._inferred(labels[0].name)]
-            is_maxima = plan.value_role == "maxima"
+            is_maxima = plan.values.role == "maxima"
             codes = [self._code(label) if label.name or is_maxima else -1 for label in labels]
             return np.array(codes, np.int32)[distinct.indices.to_numpy()]
         if len(strand.values) > 1 or len(plan.strands) > 1:
@@ -175,7 +188,7 @@ class Extraction:
 
     def _code(self, label: naming.Label) -> int:
         code = self.labels.setdefault(label, len(self.labels))
-        if code >= 4 * self.limits.series and self.plan.value_role != "maxima":  # several labels may make one series
+        if code >= 4 * self.limits.series and self.plan.values.role != "maxima":  # several labels may make one series
             self.limits.check("series", code, self.grid.name)
         return code
 
@@ -185,7 +198,6 @@ class Extraction:
         for part in self.parts:
             steps = np.diff(part.clock[:100_000])[np.diff(part.series[:100_000]) == 0]
             balance += int(np.sign(steps).sum())
-        self.is_reversed = balance < 0
-        if self.is_reversed:
+        if balance < 0:
             self.parts = [part[::-1] for part in self.parts[::-1]]
             self.repairs.add("reversed", 1, self.grid.name)

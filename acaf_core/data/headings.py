@@ -38,7 +38,7 @@ def read_headings(table: Table, numeric: list[int], as_series: bool) -> Headings
             for column, cell in enumerate(row):
                 if cell and column not in numeric and (not texts[column] or (column == table.date and _is_date(cell))):
                     texts[column] = cell if not _is_date(texts[column]) else texts[column]
-        tickers, title = _tickers_above(others, fields, numeric), _title_ticker(others)
+        tickers, title = _tickers_above(others, fields, numeric), title_ticker(others)
         return Headings(texts, _meanings(texts), tickers, True, title, len(others) - any(tickers))
     names = max(rows, key=lambda row: _name_score(row, numeric, table.date), default=blank)
     if sum(bool(names[column]) for column in numeric) < len(numeric) / 2 and not any(map(_is_date, names[:40])):
@@ -49,7 +49,7 @@ def read_headings(table: Table, numeric: list[int], as_series: bool) -> Headings
         meanings = [found if ticker else meaning(name) for name, (ticker, found) in zip(names, split, strict=True)]
         if any(kind in VALUE_ROLES for kind, _ in meanings):
             return Headings(names, meanings, [ticker for ticker, _ in split], True, "", titles)
-    return Headings(names, [meaning(name) for name in names], names, False, _title_ticker(table.above), titles)
+    return Headings(names, [meaning(name) for name in names], names, False, title_ticker(table.above), titles)
 
 
 def _is_date(heading: str) -> bool:
@@ -62,7 +62,7 @@ def _meanings(row: Row) -> list[tuple[str, int]]:
         return [(LETTERS[k], 0) if k in LETTERS else meaning(cell) for k, cell in zip(letters, row, strict=True)]
     meanings = [meaning(cell) for cell in row]
     if any(kind == "bar" for kind, _ in meanings):  # "Máxima" is the day's high in Portuguese
-        return [("bar", 0) if kind == "maxima" else (kind, rank) for kind, rank in meanings]
+        return [("bar", 0) if word == "maxima" else found for word, found in zip(letters, meanings, strict=True)]
     return meanings
 
 
@@ -80,17 +80,18 @@ def _field_score(row: Row, numeric: list[int]) -> int:
     fields = sum(kind in _FIELD_ROLES for kind in roles)
     words = [c for c in named if meanings[c][0] in VALUE_ROLES and not re.fullmatch("[A-Z]{1,4}", row[c])]
     unmistakable = any(meanings[c][0] in ("adjusted", "close") for c in words) or "crsp_price" in roles
-    has_ticker = any(kind in ("ticker", "identifier") for kind, _ in meanings)
+    has_ticker = any(kind in ("ticker", "identifier", "name") for kind, _ in meanings)
     if unmistakable or (words and len(named) <= 8) or (has_ticker and fields and len(named) <= 40):
         return known
-    return known if fields > len(named) / 2 or roles.count("bar") >= 3 else 0
+    could_be_tickers = all(re.fullmatch("[A-Z]{1,4}", row[c]) for c in named) and not {*roles} & {*VALUE_ROLES, "quote"}
+    return known if (fields > len(named) / 2 and not could_be_tickers) or roles.count("bar") >= 3 else 0
 
 
 def _name_score(row: Row, numeric: list[int], date: int | None) -> tuple[float, ...]:
     """Tickers differ from each other, as units and group names do not."""
     names = {row[column] for column in numeric if row[column] and not row[column].startswith("#")}
     label = row[date] if date is not None else ""
-    return len(names), role(label) == "ticker" and plain(label) != "name", _is_date(label), sum(map(bool, row))
+    return len(names), role(label) == "ticker", _is_date(label), sum(map(bool, row))
 
 
 def _tickers_above(rows: list[Row], fields: Row, numeric: list[int]) -> Row:
@@ -98,7 +99,7 @@ def _tickers_above(rows: list[Row], fields: Row, numeric: list[int]) -> Row:
     meanings = _meanings(fields)
     values = [plain(fields[column]) for column in numeric if meanings[column][0] in VALUE_ROLES]
     repeats = max(map(values.count, set(values)), default=0)
-    labelled = [row for row in rows if role(row[0]) == "ticker" and sum(map(bool, row)) > 2]
+    labelled = [row for row in rows if role(row[0]) in ("ticker", "name") and sum(map(bool, row)) > 2]
     if repeats < 2 and not labelled:
         return [""] * len(fields)
 
@@ -115,16 +116,16 @@ def _tickers_above(rows: list[Row], fields: Row, numeric: list[int]) -> Row:
     return spread
 
 
-def _title_ticker(rows: list[Row]) -> str:
+def title_ticker(rows: list[Row]) -> str:
     for row in rows:
         cells = [cell for cell in row if cell]
         pair = cells if len(cells) == 2 else cells[0].split(":", 1) if len(cells) == 1 else []
-        if len(pair) == 2 and role(pair[0]) == "ticker" and not role(pair[1]) and pair[1].strip():
+        if len(pair) == 2 and role(pair[0]) in ("ticker", "name") and not role(pair[1]) and pair[1].strip():
             return pair[1].strip()
-    return next((ticker for row in rows if (ticker := lone_ticker(row))), "")
+    return next((ticker for row in rows if (ticker := _lone_ticker(row))), "")
 
 
-def lone_ticker(row: Row) -> str:
+def _lone_ticker(row: Row) -> str:
     cells = [cell for cell in row if cell]
     is_ticker = len(cells) == 1 and _TITLE_TICKER.fullmatch(cells[0]) and not re.fullmatch(r"[\d./-]{8,}", cells[0])
     return cells[0] if is_ticker and not (MISSING.fullmatch(cells[0]) and len(cells[0]) > 2) else ""

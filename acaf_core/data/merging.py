@@ -128,7 +128,7 @@ def _are_ticks(merged: Merged, conflicts: int) -> bool:
     if any(plan.headings.with_role("bar") for plan in plans):
         return False
     return bool((merged.found.clock % (60 * SECOND)).any()) or (
-        conflicts > 20 and all(plan.value_role == "price" for plan in plans) and _stay_close(merged.found)
+        conflicts > 20 and all(plan.values.role == "price" for plan in plans) and _stay_close(merged.found)
     )
 
 
@@ -145,7 +145,7 @@ def _conflict(merged: Merged, row: int, count: int, case: str) -> AmbiguousInput
         message = f"{one.file}: The sheets give different numbers for the same series: {case}. Choose one sheet."
         return AmbiguousInput(message, "sheet", [(sheet, sheet) for sheet in sheets])
     plan = merged.tables[merged.table_of(row)].plan
-    if many and one is other and not plan.keys and plan.table.width > 2:
+    if many and one is other and not plan.keys.columns and plan.table.width > 2:
         message = f"{one.name}: Dates repeat with different values: {case}. Choose the column that names the series."
         names = [name for column, name in enumerate(plan.names[:30]) if column != plan.table.date]
         return AmbiguousInput(message, "ticker_column", [(name, name) for name in names])

@@ -75,6 +75,7 @@ def date_in_name(table: Table) -> str:
         for pattern, spelling in (
             (r"((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)", "{}-{}-{}"),
             (r"(\d\d)[-_./]?(\d\d)[-_./]?((?:19|20)\d\d)", "{}/{}/{}"),
+            (r"(?<=[A-Za-z])(\d\d)(\d\d)(\d\d)", "{}/{}/{}"),
             (r"(\d\d?)[-_ ]?([A-Za-z]{3,9})[-_ ]?((?:19|20)\d\d)", "{} {} {}"),
         ):
             for match in re.finditer(rf"(?<!\d){pattern}(?!\d)", text):

@@ -1,7 +1,7 @@
 """Numbers in any spelling. The decimal mark is decided from whole columns."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -48,6 +48,10 @@ def rough_number(cell: str) -> float | None:
     return float(cell.replace(".", "").replace(",", ".")) if _COMMA.match(cell) else None
 
 
+def has_number(row: list[str], but: int | None = None) -> bool:
+    return any(cell and column != but and rough_number(cell) is not None for column, cell in enumerate(row))
+
+
 def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
 
@@ -65,7 +69,8 @@ class NumberParser:
         self.repairs = repairs
         self.has_percent = False
         self.garbled = 0  # cells with digits that are still no number
-        self.likelier = "point"  # if nothing settles it
+        self.least_marked = {"point": np.inf, "comma": np.inf}  # among numbers like 1.234, taken as decimals
+        self.largest_bare = 0.0  # among whole numbers of up to three digits
 
     def parse(self, cells: pa.Array, place: Callable[[int], str]) -> np.ndarray:
         if not pa.types.is_string(cells.type):
@@ -88,13 +93,13 @@ class NumberParser:
         cells = pc.utf8_trim_whitespace(written)
         dressed = ~_matches(cells, _PLAIN) & cells.is_valid().to_numpy(zero_copy_only=False)
         if dressed.any():
-            bare = cells.filter(dressed)
+            bare = pc.utf8_normalize(cells.filter(dressed), "NFKC")  # full-width digits, and every kind of space
             self.has_percent |= bool(_matches(bare, "[0-9].?%").any())
             for pattern, replacement in _CLEANING:
                 bare = pc.replace_substring_regex(bare, pattern, replacement)
             cells = pc.replace_with_mask(cells, pa.array(dressed), bare)
         fits = self._weigh(cells, place)
-        mark = self.evidence.assume(self.likelier)
+        mark = self.evidence.assume(likelier_mark([self]))
         as_comma = fits["comma"] & (~fits["point"] | (mark == "comma"))
         as_point = fits["point"] & ~as_comma
         values = np.full(len(cells), np.nan)
@@ -115,7 +120,11 @@ class NumberParser:
         if doubtful.any() and not self.evidence.doubt:
             row = int(doubtful.argmax())
             self.evidence.doubt = (place(row), cells[row].as_py())
-            self.likelier = _likelier(cells.filter(doubtful), cells.filter(_matches(cells, "^[1-9][0-9]{0,2}$")))
+        if not self.evidence.proofs:
+            for mark, sign in (("point", "."), ("comma", ",")):
+                marked = pc.replace_substring(cells.filter(doubtful & _matches(cells, f"[{sign}]")), ",", ".")
+                self.least_marked[mark] = np.abs(_floats(marked)).min(initial=self.least_marked[mark])
+            self.largest_bare = _floats(cells.filter(_matches(cells, "^[0-9]{1,3}$"))).max(initial=self.largest_bare)
         return fits
 
     def _account_for(self, written: pa.Array, failed: np.ndarray, place: Callable[[int], str]) -> None:
@@ -129,11 +138,10 @@ class NumberParser:
             self.garbled += count * any(c.isdigit() for c in text)
 
 
-def _likelier(marked: pa.Array, bare: pa.Array) -> str:
-    """Every mark has three digits after it. Beside 987, 1.012 is a thousand; beside 2, it is one."""
-    text = marked[0].as_py()
-    written, other = ("comma", "point") if "," in text else ("point", "comma")
-    if not len(bare):
+def likelier_mark(parsers: Sequence[NumberParser]) -> str:
+    """For when every mark has three digits after it. Beside 987, 1.012 is a thousand; beside 2, it is one."""
+    bare = max(parser.largest_bare for parser in parsers)
+    least, written = min((value, mark) for parser in parsers for mark, value in parser.least_marked.items())
+    if not bare or least == np.inf:
         return "point"
-    as_decimals = _floats(pc.replace_substring(marked, ",", "."))
-    return other if _floats(bare).max() > 30 * np.abs(as_decimals).min() else written
+    return written if bare < 30 * least else {"point": "comma", "comma": "point"}[written]

@@ -1,18 +1,21 @@
 """The pipeline: decode, find the table, name the columns, parse, shape."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from acaf_core.data.assembly import Assembly
 from acaf_core.data.binary_tables import parquet_grid, workbook_grids
-from acaf_core.data.columns import Plan, plan_columns
+from acaf_core.data.columns import plan_columns
 from acaf_core.data.conventions import settle
 from acaf_core.data.decoding import NoTable
 from acaf_core.data.delimited import delimited_grid
 from acaf_core.data.extraction import Conventions, Extraction
+from acaf_core.data.grid import Grid
 from acaf_core.data.limits import Limits
-from acaf_core.data.options import ImportOptions
+from acaf_core.data.options import OPTIONS, ImportOptions
 from acaf_core.data.panel import Panel
+from acaf_core.data.plan import Plan
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.data.sources import Source, open_sources
 from acaf_core.data.table import find_table
@@ -33,37 +36,55 @@ def read_panel(
     With `continuing`, they are to be appended to that panel: a single row or series is then enough, and what
     so little cannot show (the spacing, the units) is taken from it.
     """
-    options, limits = options or ImportOptions(), limits or Limits()
+    options, limits = _completed(options, continuing), limits or Limits()
+    earlier = continuing.reading if continuing else None
+    survey = _Survey(options)
     progress(0.0, "Opening the files")
     with open_sources(paths, limits) as sources:
-        survey = _Survey(options)
         tables: list[Extraction] = []
         total, done = sum(source.size for source in sources) or 1, 0
         for source in sources:
             step = portion(progress, 0.85 * done / total, 0.85 * (done + source.size) / total)
             step(0.0, f"Reading {source.name}")
-            for plan in survey.plans(source):
-                tables.append(
-                    Extraction(plan, options, Conventions(options.decimal, options.date_order), limits).run(step)
-                )
+            tables += [_extract(plan, options, limits, step) for plan in survey.plans(source)]
             done += source.size
         if not tables:
             raise survey.passed_over[0][1]
-        for index, conventions in enumerate(settle(tables, options)):
+        for index, conventions in enumerate(settle(tables, options, earlier)):
             if conventions:
-                tables[index] = Extraction(tables[index].plan, options, conventions, limits).run(
-                    portion(progress, 0.85, 0.85)
-                )
+                again = Extraction(tables[index].plan, options, conventions, limits)
+                tables[index] = again.run(portion(progress, 0.85, 0.85))
     progress(0.9, "Working out the losses")
     repairs = Repairs()
     repairs.add("skipped_file", len(survey.passed_over), some([name for name, _ in survey.passed_over]))
     for table in tables:
         repairs.extend(table.repairs.listed())
-    panel = Assembly(tables, options, repairs, continuing.reading if continuing else None).panel(
-        limits, list(survey.sheets)
-    )
+    panel = Assembly(tables, options, repairs, earlier).panel(limits, list(survey.sheets))
     progress(1.0, "Read")
     return panel
+
+
+def _completed(options: ImportOptions | None, continuing: Panel | None) -> ImportOptions:
+    """Added days must be cut into returns as the stored ones were."""
+    if not continuing:
+        return options or ImportOptions()
+    options = options or replace(continuing.options, first_date=None, last_date=None)
+    rules = [option.name for option in OPTIONS if option.group == "Intraday"]
+    return replace(options, **{name: getattr(continuing.options, name) for name in rules})
+
+
+def _extract(plan: Plan, options: ImportOptions, limits: Limits, progress: Progress) -> Extraction:
+    conventions = Conventions(options.decimal, options.date_order)
+    table = Extraction(plan, options, conventions, limits).run(progress)
+    if (
+        not table.count
+        and plan.values.role == "adjusted"
+        and plan.headings.with_role("close")
+        and not options.value_column
+    ):
+        plan = plan_columns(plan.table, options, without=plan.values.columns)
+        table = Extraction(plan, options, conventions, limits).run(progress)
+    return table
 
 
 class _Survey:
@@ -74,7 +95,7 @@ class _Survey:
         self.passed_over: list[tuple[str, NoTable]] = []
         self.sheets: dict[str, None] = {}
 
-    def plans(self, source: Source) -> Iterator[Plan]:
+    def plans(self, source: Source) -> list[Plan]:
         before, plans = len(self.passed_over), []
         try:
             if source.kind == "workbook":
@@ -87,21 +108,20 @@ class _Survey:
         except NoTable as error:
             grids = []
             self.passed_over.append((source.name, error))
-        # Of sheets named Open, Close and Volume, only the best price is wanted.
-        fields = {role(grid.sheet or "") for grid in grids}
-        best = next((kind for kind in VALUE_ROLES if kind in fields), None)
         for grid in grids:
             try:
-                if (
-                    best
-                    and role(grid.sheet or "") in (*VALUE_ROLES, "bar")
-                    or (best and (grid.sheet or "").lower() == "volume")
-                ):
-                    if role(grid.sheet or "") != best:
-                        raise NoTable(f"{grid.name}: Another sheet has the closing prices.")
+                if _is_lesser_field(grid, grids):
+                    raise NoTable(f"{grid.name}: Another sheet has the closing prices.")
                 plans.append(plan_columns(find_table(grid, self.options), self.options))
             except NoTable as error:
                 self.passed_over.append((grid.name, error))
         if source.alone and not plans:
             raise self.passed_over[before][1]
-        yield from plans
+        return plans
+
+
+def _is_lesser_field(grid: Grid, grids: list[Grid]) -> bool:
+    """Of sheets named Open, Close and Volume, only the best price is wanted."""
+    own, all_roles = role(grid.sheet or ""), {role(other.sheet or "") for other in grids}
+    best = next((kind for kind in VALUE_ROLES if kind in all_roles), own)
+    return own != best and own in (*VALUE_ROLES, "bar", "other") and not (grid.sheet or "").isupper()

@@ -21,6 +21,7 @@ _HOUSEKEEPING = {
     "note": "Lines of text within or below the table, skipped",
     "short_row": "Rows with fewer cells than the table, read as missing at the end",
     "missing": "Cells marked as missing",
+    "empty_date": "Dates with no value in any series, taken as holidays",
     "empty_series": "Series with no usable number, left out",
     "other_column": "Columns that are not series, left out",
     "not_positive": "Prices of zero or less, treated as missing",

@@ -5,16 +5,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from acaf_core.data.columns import Plan
 from acaf_core.data.grid import Block
-from acaf_core.data.headings import lone_ticker
+from acaf_core.data.headings import title_ticker
 from acaf_core.data.numbers import rough_number
+from acaf_core.data.plan import Plan
 from acaf_core.data.repairs import Repairs, shortened
 from acaf_core.data.stamps import NONE
 from acaf_core.data.vocabulary import MISSING, plain
 from acaf_core.errors import InputError
 
-_MOST_NOTES = 20_000
+_MOST_NOTES = 1000  # in a row
 
 
 class RowSorter:
@@ -24,11 +24,12 @@ class RowSorter:
         self.plan, self.repairs, self.place = plan, repairs, place
         self.finished = False  # another table has begun
         self.titles: list[tuple[int, str]] = []  # the lines at which a stacked table of another ticker begins
-        self._values = [column for strand in plan.strands for column in strand.values]
+        self._values = [column for column in plan.values.columns if column not in plan.values.spare]
         self._heading = [plain(cell) for cell in plan.headings.texts]
         self._since_data: list[tuple[int, list[str]]] = []
         self._seen = (np.iinfo(np.int64).max, NONE)
-        self._notes = 0
+        self._heading_line = 0  # of the first heading among those
+        self._when = plan.strands[0].when
 
     def data_rows(self, block: Block, clock: np.ndarray) -> np.ndarray:
         keep = clock != NONE
@@ -40,10 +41,13 @@ class RowSorter:
             odd = odd[filled]
         position = 0
         for index in [*odd.tolist(), len(keep)]:
-            if len(run := clock[position:index][keep[position:index]]):
-                if self._since_data and self._another_table(int(run[0])):
-                    keep[position:], self.finished = False, True
-                    break
+            run = clock[position:index][keep[position:index]]
+            if len(run) and self._since_data:
+                self._resume(int(run[0]))
+            if self.finished:
+                keep[position:] = False
+                break
+            if len(run):
                 self._seen = (min(self._seen[0], run.min()), max(self._seen[1], run.max()))
             if index < len(keep) and any(row := block.row(index)):
                 self._note(int(block.lines[index]), row)
@@ -52,14 +56,25 @@ class RowSorter:
         return keep
 
     def _note(self, line: int, row: list[str]) -> None:
-        self._notes += 1
-        strand = self.plan.strands[0]
-        written = " ".join(row[column] for column in (strand.date, strand.time) if column is not None).strip()
-        is_date_like = bool(re.search(r"\d", written)) and len(re.findall(r"[^\W\d]", written)) <= 9
         self._since_data.append((line, row))
-        if (is_date_like and self._has_values(row)) or self._notes > _MOST_NOTES:
-            if not any(self._is_heading(earlier) for _, earlier in self._since_data[:-1]):
-                raise self._no_date(line, row)
+        if self._is_heading(row):
+            self._heading_line = self._heading_line or line
+        elif self._heading_line:
+            if len(self._since_data) > _MOST_NOTES:  # a table of another shape
+                self._leave_out_table()
+        elif len(self._since_data) > _MOST_NOTES or (self._is_date_like(row) and self._has_values(row)):
+            raise self._no_date(line, row)
+
+    def _written_date(self, row: list[str]) -> str:
+        return " ".join(row[column] for column in self._when.columns).strip()
+
+    def _is_date_like(self, row: list[str]) -> bool:
+        written = self._written_date(row)
+        return bool(re.search(r"\d", written)) and len(re.findall(r"[^\W\d]", written)) <= 9
+
+    def _leave_out_table(self) -> None:
+        self.repairs.add("second_table", 1, self.place(self._heading_line, None))
+        self.finished, self._since_data = True, []
 
     def _has_values(self, row: list[str]) -> bool:
         return any(rough_number(row[column]) is not None for column in self._values) and not self._repeats_heading(row)
@@ -74,36 +89,33 @@ class RowSorter:
         return len(words) > len(self._values) / 2 and sum(map(bool, row)) > 1 and not self._has_values(row)
 
     def _no_date(self, line: int, row: list[str]) -> InputError:
-        strand = self.plan.strands[0]
-        written = " ".join(row[column] for column in (strand.date, strand.time) if column is not None).strip()
-        cause = (
-            f'"{shortened(written)}" is not a date that can be read' if written else "The row has numbers but no date"
-        )
-        return InputError(f"{self.place(line, strand.date)}: {cause}. Correct the date, or delete the row.")
+        written = shortened(self._written_date(row))
+        cause = f'"{written}" is not a date that can be read' if written else "The row has no date"
+        return InputError(f"{self.place(line, self._when.date)}: {cause}. Correct the date, or delete the row.")
 
-    def _another_table(self, next_stamp: int) -> bool:
-        """Data resumes after some other rows: decide what they were."""
+    def _resume(self, next_stamp: int) -> None:
+        """Data goes on after some other rows: decide what they were."""
         between, self._since_data = self._since_data, []
-        headings = [(line, row) for line, row in between if self._is_heading(row)]
-        others = [(line, row) for line, row in between if (line, row) not in headings]
-        strand = self.plan.strands[0]
-        for line, row in others if not headings else []:
-            label = row[strand.date] if strand.date is not None else ""
-            if self._has_values(row) and (not label or MISSING.fullmatch(label) or re.search(r"\d", label)):
+        headings = [row for _, row in between if self._is_heading(row)]
+        others = [(line, row) for line, row in between if row not in headings]
+        for line, row in others if not headings and self._when.kind else []:
+            label = self._written_date(row)
+            if self._has_values(row) and (MISSING.fullmatch(label) or re.search(r"\d", label)):
                 raise self._no_date(line, row)
-        same = all(self._repeats_heading(row) or row in self.plan.table.above for _, row in headings)
-        one_series = len(self._values) == 1 and not self.plan.keys and self.plan.headings.title_ticker
-        if same and one_series and (title := next((t for _, row in others if (t := lone_ticker(row))), "")):
+        same = all(self._repeats_heading(row) or row in self.plan.table.above for row in headings)
+        one_series = len(self._values) == 1 and not self.plan.keys.columns and self.plan.headings.title_ticker
+        starts_again = self._seen[0] <= next_stamp <= self._seen[1] and not self.plan.keys.columns
+        if same and one_series and (title := title_ticker([row for _, row in others])):
             self.titles.append((between[0][0], title))
-            return False
-        starts_again = self._seen[0] <= next_stamp <= self._seen[1] and not self.plan.keys
-        if headings and (not same or (starts_again and others)):
-            self.repairs.add("second_table", 1, self.place(headings[0][0], None))
-            return True
-        self._count_notes(between)
-        return False
+        elif headings and (not same or (starts_again and others)):
+            self._leave_out_table()
+        else:
+            self._count_notes(between)
+        self._heading_line = 0
 
     def finish(self) -> None:
+        if self._heading_line and any(self._has_values(row) for _, row in self._since_data):
+            self._leave_out_table()
         self._count_notes(self._since_data)
 
     def _count_notes(self, notes: list[tuple[int, list[str]]]) -> None:

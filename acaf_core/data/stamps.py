@@ -1,6 +1,6 @@
 """Whole columns of dates and times. Each distinct spelling is parsed once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,10 +31,11 @@ class StampParser:
         self.evidence = Evidence(order)
         self.zone = zone
         self.spellings: dict[str, None] = {}
+        self.short_dates: set[Day] = set()  # those that do not begin with a full year
         self.late_day = False  # a year-first date has had a day above 12
 
-    def description(self) -> str:
-        order = self.evidence.assumed or "day-first"
+    def description(self, order: str | None = None) -> str:
+        order = order or self.evidence.assumed or "day-first"
         if order == "year-first":
             return "YY/MM/DD"
         return " or ".join(spelling.format(*_FIELDS[order]) for spelling in list(self.spellings)[:3])
@@ -121,7 +122,8 @@ class StampParser:
 
     def _ordered(self, days: list[Day | None], texts: list[str], place: Callable[[int], str]) -> np.ndarray:
         evidence = self.evidence
-        if not evidence.assumed and _year_comes_first(days):
+        self.short_dates.update(day for day in days if day and day.fields_matter)
+        if not evidence.assumed and year_comes_first(self.short_dates):
             evidence.assumed = "year-first"
         for index, day in enumerate(days):
             if not day:
@@ -129,7 +131,7 @@ class StampParser:
             self.spellings[day.spelling] = None
             if not day.fields_matter:
                 self.late_day = self.late_day or np.datetime64(day.day_first or 0, "D").item().day > 12
-            elif evidence.assumed == "year-first" or day.day_first == day.month_first:
+            elif day.day_first == day.month_first:
                 continue
             elif None in (day.day_first, day.month_first):
                 order = "day-first" if day.month_first is None else "month-first"
@@ -152,15 +154,13 @@ _COMPLETIONS = {
 }
 
 
-def _year_comes_first(days: list[Day | None]) -> bool:
+def year_comes_first(days: Collection[Day]) -> bool:
     """In 24/03/11, the year is at the end that changes less often: the other reading leaps from year to year."""
-    short = [day for day in days if day and day.fields_matter]
-    if not short or any(day.year_first is None for day in short):
-        return False
-    last = [day.month_first if day.day_first is None else day.day_first for day in short]
-    if None in last:
-        return True
-    leaps = [np.sum(np.abs(np.diff(np.array(order))) > 350) for order in ([day.year_first for day in short], last)]
+    first = [day.year_first for day in days]
+    last = [day.month_first if day.day_first is None else day.day_first for day in days]
+    if not days or None in first or None in last:
+        return bool(days) and None not in first
+    leaps = [np.sum(np.diff(np.unique(np.array(order))) > 200) for order in (first, last)]
     return bool(leaps[0] < leaps[1])
 
 

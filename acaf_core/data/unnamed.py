@@ -16,23 +16,40 @@ def is_counter(cells: list[str]) -> bool:
 
 def _numbers(table: Table, columns: list[int]) -> np.ndarray:
     """A row for each of the columns."""
-    return np.array([[rough_number(row[column]) for row in table.sample] for column in columns], float)
+    values = np.array([[rough_number(row[column]) for row in table.sample] for column in columns], float)
+    return np.where(np.abs(values) < 1e100, values, np.nan)
 
 
-def price_like(table: Table, columns: list[int], alike: bool = False) -> list[int]:
-    """The columns that move a little at a time, unlike volumes, ids and clocks. `alike`: and that shadow another."""
-    found = {}
+def _steps(values: np.ndarray) -> np.ndarray | None:
+    """Log changes, for a column that is almost all above zero."""
+    positive = values[np.isfinite(values) & (values > 0)]
+    return np.diff(np.log(positive)) if len(positive) > 0.9 * np.isfinite(values).sum() else None
+
+
+def price_like(table: Table, columns: list[int]) -> list[int]:
+    """The columns that move a little at a time, up and down, unlike volumes, ids and clocks."""
+    found = []
     for column, values in zip(columns, _numbers(table, columns), strict=True):
-        positive = values[np.isfinite(values) & (values > 0)]
-        if len(positive) > 0.9 * np.isfinite(values).sum() and positive.min() < 1e9:
-            steps = np.diff(np.log(positive))
-            wanders = len(steps) < 8 or steps.min() < 0 < steps.max()
-            if wanders and (not len(steps) or np.mean(np.abs(steps) < 0.2) > 0.8):
-                found[column] = np.median(positive)
-    if not alike:
-        return list(found)
-    pairs = combinations(found, 2) if len(found) <= 6 else []
-    return [a for a, b in pairs if abs(found[a] / found[b] - 1) < 0.005]
+        if (steps := _steps(values)) is not None and np.nanmin(values) < 1e9:
+            only_rises = len(steps) >= 8 and np.nanmax(values % 1) == 0 and (steps.min() >= 0 or steps.max() <= 0)
+            if not only_rises and (not len(steps) or np.mean(np.abs(steps) < 0.2) > 0.8):
+                found.append(column)
+    return found
+
+
+def erratic(table: Table, columns: list[int]) -> bool:
+    """Does one of them typically change by a tenth or more from row to row, as only volumes do?"""
+    steps = (_steps(values) for values in _numbers(table, columns))
+    return any(moves is not None and len(moves) >= 10 and np.median(np.abs(moves)) > 0.12 for moves in steps)
+
+
+def shadow_each_other(table: Table, columns: list[int]) -> bool:
+    """As a bid does its ask."""
+    for one, other in combinations(_numbers(table, columns) if len(columns) <= 6 else [], 2):
+        both = np.isfinite(one) & np.isfinite(other)
+        if both.any() and np.median(np.abs(one[both] - other[both]) - 0.005 * np.abs(one[both])) < 0:
+            return True
+    return False
 
 
 def bar_columns(table: Table, columns: list[int]) -> list[int]:

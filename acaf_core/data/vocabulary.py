@@ -11,7 +11,7 @@ _NAMES = {
         observationdate asofdate businessdate valuedate navdate effectivedate dates datum handelstag fecha data dato
         dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付 年月日 日時 날짜 일자 تاريخ
         dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime timeutc utc snappedat
-        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts period""",
+        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts tsevent mts period""",
     "time": "time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간 hhmm hhmmss",
     "year": "year yyyy jahr annee ano anno 年",
     "month": "month mm monat mois mes mese 月",
@@ -19,8 +19,8 @@ _NAMES = {
     "identifier": "permno lpermno gvkey",
     "ticker": """ticker symbol tic tckrsymb tscode secid ric instrument tickersymbol stockcode securitycode sccode code
         sym symroot pair productid security stock asset coin symbole simbolo codneg mnemo kurzel тикер 股票代码 证券代码
-        代码 證券代號 代號 銘柄コード コード 종목코드 티커 codigo isin codeisin wkn sedol cusip figi id tickers
-        securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名 종목명""",
+        代码 證券代號 代號 銘柄コード コード 종목코드 티커 codigo isin codeisin wkn sedol cusip figi tickers""",
+    "name": """id securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名 종목명""",
     "qualifier": "iid series sctysrs boardid exchange market venue mic",
     "field": "field variable attribute attributes datatype item measure",
     "adjusted": """adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice adjprice
@@ -36,7 +36,7 @@ _NAMES = {
     "crsp_price": "prc dlyprc",
     "price": """last lastprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav priceusd px kurs letzter
         zuletzt dernier cours ultimo precio prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格 最新价 単価
-        基準価額 현재가 单位净值 mid midprice pxmid midclose rate value values valor valeur wert obsvalue level indexlevel""",
+        基準価額 현재가 单位净值 mid midprice pxmid midclose midc rate value values valor valeur wert obsvalue level indexlevel""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",
@@ -44,11 +44,11 @@ _NAMES = {
     "change": "pctchg pctchange changepercent percentchange chgpct1d 涨跌幅 등락률",
     "maxima": "q qt maxima maximum maxloss worstloss dailymaxima",
     "source": "source",
-    "quote": "bid ask bidprice askprice pxbid pxask offer bidclose askclose closebid closeask geld brief",
+    "quote": "bid ask bidprice askprice pxbid pxask offer bidclose askclose closebid closeask bidc askc geld brief",
     "divisor": "ajexdi cfacpr dlycumfacpr",
     "multiplier": "trfd adjfactor 复权因子",
     "bar": """open high low openprice highprice lowprice openingprice priceopen pricehigh pricelow pxopen pxhigh pxlow
-        adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster eroffnung eroffnungskurs
+        mido midh midl adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster eroffnung eroffnungskurs
         hoch tief tageshoch tagestief ouv ouverture haut bas plushaut plusbas apertura abertura maximo minimo
         massimo minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高 最低 开盘价 最高价 最低价
         開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose prvsclsgpric priorclose
@@ -59,7 +59,7 @@ _NAMES = {
         var variation 涨跌额 前日比 대비 전일비 dividends dividend dividendamount divcash stocksplits splitfactor
         splitcoefficient capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy devise wahrung moneda
         closetime timeclose end weekday dayofweek wochentag side type per sector industry country note notes comment
-        comments remarks unnamed0 unnamed index row rownumber tradeid ignore""",
+        comments remarks unnamed0 unnamed row rownumber tradeid ignore""",
 }
 # Words that name a field only in a table whose other columns are fields too: each is also a ticker.
 LETTERS = {"o": "bar", "h": "bar", "l": "bar", "c": "close", "v": "other", "t": "date"}
@@ -85,7 +85,7 @@ CURRENCIES = (
 # Words in file names that say nothing of the series.
 FILE_NOISE = re.compile(
     r"historical ?(data|prices?|quotes)|(stock )?price history|historische daten|datos hist[oó]ricos|donn[eé]es historiques"
-    r"|\b(historic|history|daily|prices?|data|quotes?|export|download|wkn|dat|ascii|klines|candlestick|[dw]|[mh]\d+"
+    r"|\b(historic|history|daily|adjusted|sheet\d*|prices?|data|quotes?|export|download|wkn|dat|ascii|klines|candlestick|[dw]|[mh]\d+"
     r"|\d+ ?(m|min|h|d))\b",
     re.IGNORECASE,
 )
@@ -127,6 +127,8 @@ _UNITS = re.compile(
 @lru_cache(maxsize=8192)
 def meaning(heading: str) -> tuple[str, int]:
     """The role of a heading, or "", and its rank within that role."""
+    if len(words := heading.split(maxsplit=5)) > 5:  # a heading copied from a web page, with its footnote
+        return next((found for n in (2, 1) if (found := meaning(" ".join(words[:n])))[0] in PRICE_ROLES[:2]), ("", 0))
     if len(heading) > 80:
         return "", 0
     found = _ROLES.get(plain(heading)) or _ROLES.get(plain(_UNITS.sub("", heading)), ("", 0))
