@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from acaf_core.data.maxima import worst_rows
-from acaf_core.data.panel import DAY, Panel, Points, distinct_days, stamp_label
+from acaf_core.data.panel import DAY, Panel, Points, stamp_label
 from acaf_core.data.repairs import some
 from acaf_core.errors import InputError
 
@@ -212,7 +212,7 @@ def _skipped(days: np.ndarray, calendar: np.ndarray) -> np.ndarray:
 
 
 def _recent_days(points: Points) -> np.ndarray:
-    return distinct_days(points.stamp // DAY)[0][-500:]
+    return points.calendar[0][-500:]
 
 
 def _days_missing(old: Points, start: int) -> int:
@@ -228,7 +228,7 @@ def _longest_closure(old: Points) -> int:
 
 
 def _joined(stored: Panel, newer: Panel, names: list[str], old: Points, new: Points) -> Panel:
-    points = Points(**{name: np.concatenate([column, vars(new)[name]]) for name, column in vars(old).items()})
+    points = Points(**{name: np.concatenate([column, getattr(new, name)]) for name, column in old.columns().items()})
     used = np.bincount(points.series, minlength=len(names)) > 0
     used[: len(stored.names)] = True
     points = replace(points, series=(np.cumsum(used, dtype=np.int32) - 1)[points.series])

@@ -9,11 +9,11 @@ from acaf_core.data import shaping
 from acaf_core.data.content import decide_content, decide_units, losses_from_returns
 from acaf_core.data.extraction import Extraction
 from acaf_core.data.limits import Limits
-from acaf_core.data.maxima import stamp_seconds, worst_rows
+from acaf_core.data.maxima import series_counts, stamp_seconds
 from acaf_core.data.merging import Merged, merge, without_duplicates
 from acaf_core.data.observations import changes
 from acaf_core.data.options import AmbiguousInput, ImportOptions
-from acaf_core.data.panel import DAY, Panel, Points, Reading, distinct_days, stamp_label
+from acaf_core.data.panel import DAY, Panel, Points, Reading, stamp_label
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.data.stamps import SECOND
 from acaf_core.errors import InputError
@@ -26,6 +26,7 @@ class Assembly:
         self, tables: Sequence[Extraction], options: ImportOptions, repairs: Repairs, continuing: Reading | None
     ) -> None:
         self.tables, self.options, self.repairs, self.continuing = tables, options, repairs, continuing
+        self.has_times = any(table.has_times for table in tables)
         files = list(dict.fromkeys(table.grid.file for table in tables))
         self.files, self.place = len(files), some(files, 2)
 
@@ -108,7 +109,7 @@ class Assembly:
     def _drop_empty_series(self, merged: Merged) -> None:
         if not len(merged.found):
             raise InputError(f"{self.place}: No value can be used: prices must be above zero. Check the value column.")
-        filled = np.bincount(merged.found.series, minlength=len(merged.names)) > 0
+        filled = merged.counts() > 0
         if not filled.all():
             empty = [merged.names[code] for code in np.flatnonzero(~filled)]
             empty = [name for name in empty if not name.startswith("column ")]  # blank columns are only spacing
@@ -117,7 +118,7 @@ class Assembly:
 
     def _is_intraday(self, merged: Merged) -> bool:
         found = merged.found
-        has_times = bool((found.clock % _DAY).any())
+        has_times = self.has_times
         if self.options.spacing == "intraday" and not has_times:
             raise InputError(f"{self.place}: The dates have no times of day. Choose the time column, or daily spacing.")
         intraday = self.options.spacing == "intraday"
@@ -164,7 +165,7 @@ class Assembly:
 
     def _one_a_day(self, merged: Merged, summed: bool) -> None:
         found = merged.found
-        if (found.clock % _DAY).any():
+        if self.has_times:
             found.clock = found.clock // _DAY * _DAY
             last = np.flatnonzero(np.r_[changes(found.series, found.clock), True])
             merged.found = found[last]
@@ -202,7 +203,7 @@ class Assembly:
         tables, plan = self.tables, self.tables[0].plan
         dated = plan.is_dated
         points = self._in_date_range(points) if dated else points
-        days = distinct_days(points.stamp // DAY)[0]
+        days = points.calendar[0]
         spacing = "intraday" if interval else shaping.spacing_of(days) if dated else "undated"
         first, last = (stamp_label(day * DAY, False) if dated else str(day) for day in (days[0], days[-1]))
         reading = Reading(
@@ -243,21 +244,14 @@ class Assembly:
         return points[inside]
 
     def _account_for_days(self, panel: Panel, days: np.ndarray) -> None:
-        points, spacing = panel.points, panel.reading.spacing
-        kept = points.stamp[worst_rows(panel, points.loss)[0]] // DAY
-        if not len(kept) and not self.continuing:
-            need = (
-                "prices in neighbouring intervals of one day"
-                if panel.is_intraday
-                else "a price that moves between dates"
-            )
+        spacing = panel.reading.spacing
+        count, padded = series_counts(panel, panel.points.loss)
+        if not count[~padded].any() and not self.continuing:
+            need = "prices in neighbouring intervals of one day" if panel.is_intraday else "prices that move between dates"
             mend = "Choose a longer interval, or bridge empty ones" if panel.is_intraday else "Give more days"
             raise InputError(f"{self.place}: There is no return on any day: that takes {need}. {mend}.")
-        if len(lost := np.setdiff1d(days[1:], kept)):
-            rows = np.isin(points.stamp // DAY, lost)
-            padded = np.unique(points.stamp[rows][~np.isnan(points.loss[rows])] // DAY)
-            for code, some_days in (("holiday", padded), ("no_return", np.setdiff1d(lost, padded))):
-                self.repairs.add(code, len(some_days), some([stamp_label(day * DAY, False) for day in some_days], 2))
+        for code, lost in (("holiday", days[padded]), ("no_return", days[1:][count[1:] == 0])):
+            self.repairs.add(code, len(lost), some([stamp_label(day * DAY, False) for day in lost], 2))
         if spacing not in ("daily", "intraday"):
             self.repairs.add("not_daily", len(days), spacing)
 

@@ -34,7 +34,7 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
     if content == "maxima" or all(map(_named_content, merged.tables)):
         return content
     found, name = merged.found, merged.tables[0].grid.name
-    count = np.bincount(found.series, minlength=len(merged.names))
+    count = merged.counts()
     falls = np.bincount(found.series[found.value < 0], minlength=len(merged.names))
     moves = count - np.bincount(found.series[found.value == 0], minlength=len(merged.names))
     like_returns = (falls > 0.25 * moves) & (falls < moves) & (count >= 8)

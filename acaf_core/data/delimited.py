@@ -31,7 +31,7 @@ def delimited_grid(source: Source, options: ImportOptions) -> Grid:
     with closing(cast(Any, text.pieces(_HEAD_BYTES))) as pieces:
         for piece, _ in pieces:
             start += piece
-            if start.count(b"\n") >= 40 or len(start) > BLOCK_BYTES:
+            if start.count(b"\n") >= 25 or len(start) > BLOCK_BYTES:
                 break
     start = b"\n".join(start.split(b"\n", HEAD_ROWS)[:HEAD_ROWS])
     _refuse_other_text(source.name, start)

@@ -43,7 +43,9 @@ class Extraction:
         self.ticker_origin = ""
         self.parts: list[Observations] = []
         self.rows = self.count = 0
+        self.has_times = False
         self._names = plan.names
+        self._column_codes: dict[Strand, np.ndarray] = {}
         self._sorter = RowSorter(plan, self.repairs, self.place)
         self._may_be_returns = plan.values.role in RETURN_ROLES or options.content == "returns"
 
@@ -127,8 +129,9 @@ class Extraction:
         if stamps.offset is not None and (offset := np.where(stamps.offset == NONE, 0, stamps.offset)[rows]).any():
             found.offset = np.broadcast_to(offset.astype(np.int32), values.shape)[present]
         self.count += len(found)
+        self.has_times = self.has_times or bool((clock[clock != NONE] % _DAY).any())
         self._may_be_returns |= not self.plan.values.role and bool(np.sum(found.value < 0) > 0.05 * len(found))
-        if not self._may_be_returns and self.plan.values.role != "maxima" and (clock % _DAY).any():
+        if not self._may_be_returns and self.plan.values.role != "maxima" and self.has_times:
             found = last_in_interval(found, self.options.interval or 5)
         self.parts.append(found)
 
@@ -174,7 +177,10 @@ class Extraction:
             return np.array(codes, np.int32)[distinct.indices.to_numpy()]
         if len(strand.values) > 1 or len(plan.strands) > 1:
             self.ticker_origin = "the headings"
-            return np.array([self._code(self._of_column(name)) for name in strand.tickers], np.int32)[:, None]
+            if strand not in self._column_codes:
+                codes = [self._code(self._of_column(name)) for name in strand.tickers]
+                self._column_codes[strand] = np.array(codes, np.int32)[:, None]
+            return self._column_codes[strand]
         titles = [(0, strand.tickers[0] or plan.headings.title_ticker), *self._sorter.titles]
         self.ticker_origin = "the heading" if strand.tickers[0] else naming.inferred(plan.table, titles[0][1])[1]
         codes = [self._code(self._inferred(title)) for _, title in titles]

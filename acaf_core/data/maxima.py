@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acaf_core.data.panel import DAY, Panel, date_index, distinct_days
+from acaf_core.data.panel import DAY, Panel, date_index
 from acaf_core.errors import InputError
 
 
@@ -64,27 +64,34 @@ def stamp_seconds(stamp: object) -> int:
 
 
 def remaining_losses(panel: Panel, exclusions: Iterable[Exclusion]) -> np.ndarray:
-    loss = panel.points.loss.copy()
-    for exclusion in exclusions:
-        loss[exclusion.rows(panel)] = np.nan
+    spans = [exclusion.rows(panel) for exclusion in exclusions]
+    loss = panel.points.loss.copy() if spans else panel.points.loss
+    for span in spans:
+        loss[span] = np.nan
     return loss
+
+
+def series_counts(panel: Panel, loss: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each day of the calendar: how many series have a return, and whether it is a padded holiday."""
+    days, day = panel.points.calendar
+    if panel.is_intraday:
+        rows = np.flatnonzero(~np.isnan(loss))
+        day, series = day[rows], panel.points.series[rows]
+        first_of_day = (np.diff(day, prepend=-1) != 0) | (np.diff(series, prepend=-1) != 0)
+        return np.bincount(day[first_of_day], minlength=len(days)), np.zeros(len(days), bool)
+    count = np.bincount(day, minlength=len(days)) - np.bincount(day[np.isnan(loss)], minlength=len(days))
+    return count, (count > 1) & (np.bincount(day[loss == 0], minlength=len(days)) == count)
 
 
 def worst_rows(panel: Panel, loss: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each day that counts, in order: the point with the largest loss, and how many series had a return."""
-    rows = np.flatnonzero(~np.isnan(loss))
-    loss = loss[rows]
-    days, day = distinct_days(panel.points.stamp[rows] // DAY)
-    largest = np.full(len(days), -np.inf)
-    np.maximum.at(largest, day, loss)
+    days, day = panel.points.calendar
+    largest = np.full(len(days), np.nan)
+    np.fmax.at(largest, day, loss)
     at_top = np.flatnonzero(loss == largest[day])
-    worst = rows[at_top[np.unique(day[at_top], return_index=True)[1]]]
-    if panel.is_intraday:
-        first_of_day = (np.diff(day, prepend=-1) != 0) | (np.diff(panel.points.series[rows], prepend=-1) != 0)
-        return worst, np.bincount(day[first_of_day], minlength=len(days))
-    count = np.bincount(day, minlength=len(days))
-    padded = (count > 1) & (np.bincount(day[loss == 0], minlength=len(days)) == count)
-    return worst[~padded], count[~padded]
+    with_loss, first = np.unique(day[at_top], return_index=True)
+    count, padded = (column[with_loss] for column in series_counts(panel, loss))
+    return at_top[first][~padded], count[~padded]
 
 
 def daily_maxima(panel: Panel, exclusions: Iterable[Exclusion] = ()) -> pd.DataFrame:

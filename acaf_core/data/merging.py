@@ -24,6 +24,9 @@ class Merged:
     tables: Sequence[Extraction]
     first_lines: np.ndarray  # where each table's lines begin in `found.line`
 
+    def counts(self) -> np.ndarray:
+        return np.diff(np.searchsorted(self.found.series, np.arange(len(self.names) + 1, dtype=np.int32)))
+
     def table_of(self, row: int) -> int:
         return int(np.searchsorted(self.first_lines, self.found.line[row], "right")) - 1
 
@@ -41,7 +44,8 @@ def merge(tables: Sequence[Extraction]) -> Merged:
         labels.update(zip(codes.tolist(), table.labels, strict=True))  # a renamed company goes by its latest ticker
         first_lines.append(line)
         for part in table.parts:
-            part.series, part.line = codes[part.series], part.line + first_lines[-1]
+            if len(tables) > 1 or len(variants) < len(codes):
+                part.series, part.line = codes[part.series], part.line + first_lines[-1]
             line = max(line, int(part.line.max(initial=0)) + 1)
         parts += table.parts
         table.parts = []
@@ -50,7 +54,8 @@ def merge(tables: Sequence[Extraction]) -> Merged:
     codes, names = _series_of_variants(found, labels)
     if (codes != np.arange(len(codes))).any():
         found.series = codes[found.series]
-    return Merged(found[found.order()], names, tables, np.array(first_lines))
+    found.sort()
+    return Merged(found, names, tables, np.array(first_lines))
 
 
 def _series_of_variants(found: Observations, labels: dict[int, Label]) -> tuple[np.ndarray, list[str]]:

@@ -33,6 +33,8 @@ class Label:
 
 
 def tidy(text: str) -> str:
+    if text.isascii() and (text.isalnum() or not text):
+        return text
     if not (text.isascii() and text.isprintable()):
         text = "".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFKC", text))
     # Undo what protects text in spreadsheets: ="000991" and a leading apostrophe.

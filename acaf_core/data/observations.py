@@ -34,6 +34,12 @@ class Observations:
         step = minutes * 60 * SECOND
         return self.clock - (self.clock if _DAY % step == 0 else self.clock % _DAY) % step
 
+    def sort(self) -> None:
+        """A column at a time, so that there is never a second copy of the whole."""
+        order = self.order()
+        for name, column in vars(self).items():
+            setattr(self, name, None if column is None else column[order])
+
     def order(self) -> np.ndarray | slice:
         """By series and then time, ties as they came. Most files need no sort, or only a quick one by series."""
         instant = self.instant()

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -86,7 +86,15 @@ class Points:
         return len(self.stamp)
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Points":
-        return Points(**{name: column[rows] for name, column in vars(self).items()})
+        return Points(**{name: column[rows] for name, column in self.columns().items()})
+
+    def columns(self) -> dict[str, np.ndarray]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+    @cached_property
+    def calendar(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct days in order, and each point's position among them."""
+        return distinct_days(self.stamp // DAY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +170,7 @@ def distinct_days(day: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     since = day - first
     seen = np.zeros(since.max() + 1, bool)
     seen[since] = True
-    return np.flatnonzero(seen) + first, (np.cumsum(seen) - 1)[since]
+    return np.flatnonzero(seen) + first, (np.cumsum(seen) - 1).take(since, out=since, mode="clip")
 
 
 def save_panel(panel: Panel, folder: Path) -> None:
@@ -174,12 +182,12 @@ def save_panel(panel: Panel, folder: Path) -> None:
         "reading": panel.reading.to_json(),
         "options": panel.options.to_json(),
     }
-    table = pa.table(vars(panel.points), metadata={"acaf": json.dumps(account)})
+    table = pa.table(panel.points.columns(), metadata={"acaf": json.dumps(account)})
     draft = folder / f".panel-{os.urandom(6).hex()}"
     try:
         encodings = dict.fromkeys(("series", "stamp"), "DELTA_BINARY_PACKED")
         pq.write_table(
-            table, draft, compression="lz4", use_dictionary=False, write_statistics=False, column_encoding=encodings
+            table, draft, compression="none", use_dictionary=False, write_statistics=False, column_encoding=encodings
         )
         draft.replace(folder / "panel.parquet")
     finally:

@@ -104,7 +104,7 @@ class Columns:
 
 def _contents(cells: list[str]) -> str:
     """Mostly "date", "clock", "number" or "text"; or "empty", which may be numbers further down."""
-    cells = [cell for cell in cells[:: max(1, len(cells) // 8)] if not MISSING.fullmatch(cell)]
+    cells = [cell for cell in cells[:: 1 + len(cells) // 6] if not MISSING.fullmatch(cell)]
     numbers = sum(rough_number(cell) is not None for cell in cells)
     if numbers >= len(cells) / 2:
         return "number" if cells else "empty"

@@ -6,7 +6,7 @@ import numpy as np
 
 from acaf_core.data.observations import Observations, changes
 from acaf_core.data.options import ImportOptions, session_seconds
-from acaf_core.data.panel import DAY, Points, distinct_days, stamp_label
+from acaf_core.data.panel import DAY, Points, stamp_label
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.data.stamps import SECOND
 from acaf_core.errors import InputError
@@ -20,11 +20,10 @@ def given_losses(found: Observations) -> Points:
 
 def _from_each_price(series: np.ndarray, stamp: np.ndarray, price: np.ndarray) -> Points:
     """With a loss from every price to the series' next, however far off."""
-    previous = np.r_[np.nan, price[:-1]]
-    previous[1:][changes(series)] = np.nan
-    logs = np.log(price)
-    loss = np.r_[np.nan, logs[:-1] - logs[1:]]
-    loss[np.isnan(previous)] = np.nan
+    previous = np.roll(price, 1)
+    previous[np.r_[0, np.flatnonzero(changes(series)) + 1]] = np.nan
+    loss = np.log(previous)
+    loss -= np.log(price)
     return Points(series, stamp, price, previous, loss)
 
 
@@ -40,7 +39,7 @@ def _drop(points: Points, rows: np.ndarray, code: str, names: Sequence[str], rep
 
 def daily_losses(found: Observations, names: Sequence[str], repairs: Repairs) -> Points:
     points = _from_each_price(found.series, found.clock // SECOND, found.value)
-    days, position = distinct_days(points.stamp // DAY)
+    days, position = points.calendar
     across = np.r_[False, np.diff(position) != 1] & ~np.isnan(points.loss)
     if across.any():
         _check_calendars(points, across, names, repairs)

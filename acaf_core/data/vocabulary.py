@@ -113,6 +113,8 @@ WEEKDAY = re.compile(
 
 @lru_cache(maxsize=8192)
 def plain(text: str) -> str:
+    if text.isascii():
+        return "".join(filter(str.isalnum, text.lower()))
     bare = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not "\u0300" <= c <= "\u036f")
     return "".join(c for c in unicodedata.normalize("NFC", bare.replace("ı", "i")) if c.isalnum())
 
