@@ -15,7 +15,7 @@ from benchmarks.measure import DATA, report, seconds
 PANELS = ("sp500", "dow30", "eurostoxx50", "nifty50", "us_financials")
 INTRADAY = ("btc_binance", "btc_bitfinex", "us_stock")
 OPTIONS = BacktestOptions(start=1000, refit_every=100)
-SEED = 4  # used for nothing while the defaults were chosen
+SEED = 5  # used for nothing while the defaults were chosen
 
 
 def main(data: Path) -> None:

@@ -15,6 +15,7 @@ MODEL_SHARE = 1 / 3
 _WEEK, _MONTH, _YEAR = 0.25, 0.05, 0.004  # daily weights of means that remember about that long
 _MODEL_LEVEL = 0.8  # high enough to feel the tail indices, low enough not to magnify their errors
 _LOWEST_ALPHA = 2.0  # at or below it the variance is infinite, and quantiles begin to explode
+_MOST_DISAGREEMENT = 2.0  # a model further than this factor from recent losses has usually gone wrong
 _CALIBRATION_DAYS = 1250
 _STEERING = 0.06
 
@@ -85,6 +86,7 @@ def calibrate(dynamics: Dynamics, q: np.ndarray, fitted_days: int) -> Calibratio
 
 def _scale(model_size: np.ndarray, means: np.ndarray) -> np.ndarray:
     week, month, year, usual_model_size = means
+    recent = 0.4 * week + 0.4 * month + 0.2 * year
     # The model says how today compares with the past year, and the data how large that year was.
-    modelled = year * model_size / usual_model_size
-    return MODEL_SHARE * modelled + (1 - MODEL_SHARE) * (0.4 * week + 0.4 * month + 0.2 * year)
+    modelled = np.clip(year * model_size / usual_model_size, recent / _MOST_DISAGREEMENT, recent * _MOST_DISAGREEMENT)
+    return MODEL_SHARE * modelled + (1 - MODEL_SHARE) * recent
