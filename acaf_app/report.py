@@ -38,7 +38,10 @@ def provenance(analysis: Analysis) -> list[tuple[str, str]]:
     if len(manifest.sources) > MOST_SOURCES:
         sources.append(("Source", f"and {len(manifest.sources) - MOST_SOURCES:,} later additions"))
     missing = sorted({ticker for source in manifest.sources for ticker in source.missing})
-    fitted = f"{MODEL_TITLES[fit.model]}. {ESTIMATORS[fit.estimator]}. {terms_of(analysis).periods(fit.n)}, log-likelihood {fixed(fit.loglik)}."
+    fitted = (
+        f"{MODEL_TITLES[fit.model]}. {ESTIMATORS[fit.estimator]}. {terms_of(analysis).periods(fit.n)}, "
+        f"log-likelihood {fixed(fit.loglik)}."
+    )
     return [
         ("Data", describe_series(analysis)),
         *sources,

@@ -7,6 +7,7 @@ from dash import ClientsideFunction, Dash, Input, dcc, html, page_container
 from dash.development.base_component import Component
 
 from acaf_app.actions import perform
+from acaf_app.components.attributes import attributes
 from acaf_app.components.job_strip import install_job_strip, job_strip
 from acaf_app.figures.theme import FONT
 from acaf_app.locations import url
@@ -28,7 +29,7 @@ def install_shell(app: Dash) -> None:
             html.A("Skip to the page", href="#page", className="skip"),
             html.Header([_header(), job_strip()], className="masthead"),
             html.Main(page_container, id="page", tabIndex=-1),
-            dmc.Modal(id="dialog", size="lg", closeButtonProps={"aria-label": "Close"}),  # type: ignore[arg-type]
+            dmc.Modal(id="dialog", size="lg", closeButtonProps={"aria-label": "Close"}),
             dmc.NotificationContainer(id="notices", position="bottom-right"),
             *(dcc.Store(id=name) for name in ("page-version", "destination", "action-request")),
         ],
@@ -50,9 +51,9 @@ def _header() -> Component:
         lightIcon=html.Span(className="icon sun"),
         darkIcon=html.Span(className="icon moon"),
         color="gray",
-        **{"aria-label": "Switch between light and dark"},  # type: ignore[arg-type]
+        **attributes(aria_label="Switch between light and dark"),
     )
     sign_out = html.Form(html.Button("Sign out", className="button small quiet"), action=url("logout"), method="post")
     has_session = services().settings.login in ("token", "password")
-    sections = html.Nav(links, id="sections", className="grow", **{"aria-label": "Sections"})  # type: ignore[arg-type]
+    sections = html.Nav(links, id="sections", className="grow", **attributes(aria_label="Sections"))
     return html.Div([brand, sections, toggle, sign_out if has_session else None], className="bar")

@@ -1,4 +1,4 @@
-// Range buttons, and y axes that follow the zoom. The report carries this script too.
+// The chart's buttons, and y axes that follow the zoom. The report carries this script too.
 (() => {
   const numeric = (plot, x) => plot._fullLayout.xaxis.d2l(x);
 
@@ -12,21 +12,23 @@
     return low;
   }
 
-  // The y ranges that fit what lies between two x values, for the traces marked `meta: "scales"`.
+  // The y ranges that fit the marked traces between two x values.
   function fittedRanges(plot, range) {
     const [from, to] = range.map((x) => numeric(plot, x));
     const extents = {};
     const update = {};
-    for (const trace of plot._fullData.filter((t) => t.meta === "scales" && t.visible === true)) {
+    for (const trace of plot._fullData.filter((t) => ["scales", "band"].includes(t.meta) && t.visible === true)) {
       const axis = trace.yaxis.replace("y", "yaxis");
       const logarithmic = plot._fullLayout[axis].type === "log";
       const extent = (extents[axis] ??= [Infinity, -Infinity]);
-      const end = Math.min(trace.x.length, firstAtOrAfter(plot, trace.x, to) + 1);
+      const isBand = trace.meta === "band"; // it runs out along its lower edge and back along its upper
+      const xs = isBand ? trace.x.slice(0, trace.x.length / 2) : trace.x;
+      const end = Math.min(xs.length, firstAtOrAfter(plot, xs, to) + 1);
       const label = (plot.layout.annotations ?? []).findIndex((note) => note.name === trace.name);
       if (label >= 0) update[`annotations[${label}].y`] = Math.log10(trace.y[end - 1]);
-      for (let i = firstAtOrAfter(plot, trace.x, from); i < end; i++) {
-        const y = logarithmic ? Math.log10(trace.y[i]) : trace.y[i];
-        if (Number.isFinite(y)) [extent[0], extent[1]] = [Math.min(extent[0], y), Math.max(extent[1], y)];
+      for (let i = firstAtOrAfter(plot, xs, from); i < end; i++) {
+        const [low, high] = [trace.y[i], trace.y.at(isBand ? -1 - i : i)].map((y) => (logarithmic ? Math.log10(y) : y));
+        if (Number.isFinite(low + high)) [extent[0], extent[1]] = [Math.min(extent[0], low), Math.max(extent[1], high)];
       }
     }
     for (const [axis, [low, high]] of Object.entries(extents)) {
@@ -68,7 +70,7 @@
   document.addEventListener("pointerover", (event) => follow(event.target.closest?.(".js-plotly-plot")));
   document.addEventListener("click", (event) => {
     const zoom = event.target.closest("[data-zoom]");
-    const events = event.target.closest("[data-events]");
+    const toggle = event.target.closest("[data-toggle]");
     const plot = mainPlot();
     if (zoom && plot) {
       const range = rangeFor(plot, JSON.parse(zoom.dataset.zoom));
@@ -76,11 +78,21 @@
       press(zoom);
       plot.scrollIntoView({ block: "nearest", behavior: "smooth" });
     }
-    if (events && plot) {
-      const visible = events.ariaPressed !== "true";
-      const show = (items) => (items ?? []).map((item) => (item.name === "event" ? { ...item, visible } : item));
-      window.Plotly.relayout(plot, { shapes: show(plot.layout.shapes), annotations: show(plot.layout.annotations) });
-      events.ariaPressed = visible;
+    if (toggle && plot) {
+      const visible = toggle.ariaPressed !== "true";
+      toggle.ariaPressed = visible;
+      (toggle.dataset.toggle === "band" ? showBands : showEvents)(plot, visible);
     }
   });
+
+  function showEvents(plot, visible) {
+    const show = (items) => items.map((item) => (item.name === "event" ? { ...item, visible } : item));
+    window.Plotly.relayout(plot, { shapes: show(plot.layout.shapes), annotations: show(plot.layout.annotations) });
+  }
+
+  async function showBands(plot, visible) {
+    const bands = plot.data.flatMap((trace, index) => (trace.meta === "band" ? [index] : []));
+    await window.Plotly.restyle(plot, { visible }, bands);
+    window.Plotly.relayout(plot, fittedRanges(plot, plot._fullLayout.xaxis.range));
+  }
 })();

@@ -38,6 +38,7 @@ def layout(analysis_id: str, compare: str = "") -> Component:
                 card("The fitted equations", equations(fit), lead="Each Y is an independent unit Fréchet draw."),
                 diagnostics.names_card(analysis),
             ),
+            diagnostics.bands_card(analysis),
             diagnostics.checks_card(fit),
             html.Div(fitting_others, id="variants"),
             columns(diagnostics.news_card(analysis), diagnostics.volatility_card(analysis), layout="wide-right"),

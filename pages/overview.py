@@ -15,7 +15,10 @@ from acaf_core.workspace.ranking import rank_analyses
 
 register_page(__name__, path="/", title="AcAF Monitor")
 
-WELCOME = "See how bad the next day's worst loss could be, and whether the danger comes from inside the market or from outside."
+WELCOME = (
+    "See how bad the next day's worst loss could be, and whether the danger comes from inside the market or from "
+    "outside."
+)
 
 
 @page()

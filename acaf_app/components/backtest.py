@@ -7,6 +7,7 @@ import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import badge, card, facts, folded, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import form, job_button, number
 from acaf_app.components.series import terms_of
@@ -94,13 +95,16 @@ def scores_card(result: Backtest) -> Component:
     meanings = folded(
         "What the columns mean", facts(meaning for name, meaning in TEST_MEANINGS.items() if name != "independence_p")
     )
-    lead = "The four tests give p-values, and × marks a failure. A loss ratio under 1 beats filtered historical simulation."
+    lead = (
+        "The four tests give p-values, and ✗ marks a failure. A loss ratio under 1 beats filtered historical "
+        "simulation."
+    )
     return card("Every method's record", *tables, meanings, lead=lead)
 
 
 def _score_row(score: Any) -> list[Any]:
     def tested(p: float) -> Any:
-        return html.Span(f"× {p_value(p)}", className="failed") if p < SIGNIFICANT else p_value(p)
+        return html.Span(f"{p_value(p)} ✗", className="failed") if p < SIGNIFICANT else p_value(p)
 
     title = METHOD_TITLES[score.method]
     return [
@@ -120,11 +124,21 @@ def breaches_card(analysis: Analysis) -> Component:
     levels: Any = [{"value": str(level), "label": f"{level:.0%}"} for level in LEVELS]
     controls = row(
         dmc.Select(
-            id="breach-method", data=methods, value="calibrated", w=290, allowDeselect=False, **{"aria-label": "Method"}
-        ),  # type: ignore[arg-type]
+            id="breach-method",
+            data=methods,
+            value="calibrated",
+            w=290,
+            allowDeselect=False,
+            **attributes(aria_label="Method"),
+        ),
         dmc.Select(
-            id="breach-level", data=levels, value=str(LEVELS[-1]), w=90, allowDeselect=False, **{"aria-label": "Level"}
-        ),  # type: ignore[arg-type]
+            id="breach-level",
+            data=levels,
+            value=str(LEVELS[-1]),
+            w=90,
+            allowDeselect=False,
+            **attributes(aria_label="Level"),
+        ),
     )
     chart = html.Div(id="breach-chart", style={"minHeight": 360})
     lead = "A good forecast is broken now and then, and not in bunches."
@@ -143,7 +157,10 @@ def real_time_card(analysis: Analysis, result: Backtest) -> Component | None:
     if (seen["dominant"] == "").all() or hindsight.empty or (hindsight["dominant"] == "").all():
         return None
     same = (seen["dominant"].reindex(hindsight.index) == hindsight["dominant"]).mean()
-    lead = f"Above, what each day's own fit would have shown; below, the monitor's history. They name the same dominant risk on {percent(same)} of {terms_of(analysis).period}s."
+    lead = (
+        "Above, what each day's own fit would have shown; below, the monitor's history. They name the same "
+        f"dominant risk on {percent(same)} of {terms_of(analysis).period}s."
+    )
     if same < 0.5:
         lead += " The early fits most likely had the two names the other way round, which affects no forecast."
     return card(
@@ -177,7 +194,10 @@ def incidents_card(analysis: Analysis, result: Backtest) -> Component:
     if not rows:
         return card("Incidents", muted("Every refit succeeded, and no value fell below the fitted floor μ."))
     listed = pd.DataFrame(rows).sort_values(0, kind="stable").head(MOST_LISTED).itertuples(index=False)
-    lead = f"{counted(len(result.failures), 'failed refit')}, and {counted(len(result.below_mu), 'value')} that a model held to be impossible. The run went on past each."
+    lead = (
+        f"{counted(len(result.failures), 'failed refit')}, and {counted(len(result.below_mu), 'value')} that a "
+        "model held to be impossible. The run went on past each."
+    )
     cells = [[day(date), METHOD_TITLES.get(model, model), what] for date, model, what in listed]
     return card(
         "Incidents",

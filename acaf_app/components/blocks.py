@@ -6,6 +6,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from acaf_app.components.attributes import attributes
 from acaf_app.figures.theme import GRAPH_CONFIG, Figure
 
 
@@ -61,7 +62,7 @@ def tabs(label: str, links: dict[str, str], current: str) -> Component:
     parts = [
         dcc.Link(title, href=href, className="current" if title == current else "") for title, href in links.items()
     ]
-    return html.Nav(parts, className="tabs", **{"aria-label": label})  # type: ignore[arg-type]
+    return html.Nav(parts, className="tabs", **attributes(aria_label=label))
 
 
 def facts(pairs: Iterable[tuple[str, Any]]) -> Component:
@@ -83,11 +84,11 @@ def table(
         className="table tall" if tall else "table",
         role="group",
         tabIndex=0,  # it may scroll, and so must be reachable by keyboard
-        **{"aria-label": label},  # type: ignore[arg-type]
+        **attributes(aria_label=label),
     )
 
 
 def graph(figure: Figure, label: str, **props: Any) -> Component:
     config: Any = GRAPH_CONFIG | {"toImageButtonOptions": {"format": "png", "scale": 2, "filename": label}}
     chart = dcc.Graph(figure=figure, config=config, style={"height": figure["layout"]["height"]}, **props)
-    return html.Div(chart, role="figure", className="chart", **{"aria-label": label})  # type: ignore[arg-type]
+    return html.Div(chart, role="figure", className="chart", **attributes(aria_label=label))

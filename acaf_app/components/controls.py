@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from acaf_app.components.attributes import attributes
 from acaf_core.workspace.files import new_id
 
 LOOKS = {
@@ -18,10 +19,8 @@ LOOKS = {
 
 
 def _button(label: str, look: str, hint: str | None, **request: Any) -> Component:
-    attributes: dict[str, Any] = {"data-request": json.dumps(request)}
-    if hint:
-        attributes |= {"aria-label": f"{label}: {hint}", "title": hint}
-    return html.Button(label, className=LOOKS[look], **attributes)
+    named = attributes(aria_label=f"{label}: {hint}") if hint else {}
+    return html.Button(label, className=LOOKS[look], **attributes(data_request=json.dumps(request)), **named)
 
 
 def job_button(label: str, kind: str, subject: str, *, look: str = "primary", **arguments: Any) -> Component:
@@ -41,13 +40,13 @@ def link_button(label: str, href: str, look: str = "plain") -> Component:
 
 
 def form(*children: Any, className: str = "stack") -> Component:
-    return html.Div(list(children), className=className, **{"data-form": ""})  # type: ignore[arg-type]
+    return html.Div(list(children), className=className, **attributes(data_form=""))
 
 
-def field(name: str, control: Component) -> Component:
+def field(name: str, control: Any) -> Component:
     """Send the control's value as the argument `name`; "a.b" puts it under "b" in the argument "a"."""
     control.id = getattr(control, "id", None) or f"field-{new_id()}"
-    return html.Div(control, **{"data-field": name, "data-control": control.id})  # type: ignore[arg-type]
+    return html.Div(control, **attributes(data_field=name, data_control=control.id))
 
 
 def choice(name: str, label: str, choices: dict[str, str], value: str | None, **props: Any) -> Component:
@@ -72,7 +71,7 @@ def drop_zone(target: str, title: str, detail: str, most_bytes: int) -> Componen
     zone = html.Button(
         [html.Span(className="icon upload"), html.Strong(title), html.Span(detail, className="muted")],
         className="drop-zone",
-        **{"data-upload": target, "data-most-bytes": most_bytes},  # type: ignore[arg-type]
+        **attributes(data_upload=target, data_most_bytes=most_bytes),
     )
     meter = html.Div(
         [
@@ -80,7 +79,7 @@ def drop_zone(target: str, title: str, detail: str, most_bytes: int) -> Componen
                 [html.Span(id="upload-status"), html.Button("Cancel", id="upload-cancel", className=LOOKS["quiet"])],
                 className="row spread",
             ),
-            dmc.Progress(id="upload-progress", value=0, **{"aria-label": "Upload progress"}),  # type: ignore[arg-type]
+            dmc.Progress(id="upload-progress", value=0, **attributes(aria_label="Upload progress")),
         ],
         id="upload-meter",
         hidden=True,

@@ -45,6 +45,18 @@ def names_card(analysis: Analysis) -> Component:
     )
 
 
+def bands_card(analysis: Analysis) -> Component:
+    lead = (
+        "With their 95% bands. The levels of α, σ and μ trade off against each other, so a band is often wide even "
+        "where the rises and falls, and which α is lower, are clear."
+    )
+    if analysis.paths["sigma_low"].isna().all():
+        return card("How sure are the paths?", muted("This fit has no standard errors, so there are no bands."))
+    return card(
+        "How sure are the paths?", graph(charts.bands_chart(analysis.paths), "Paths with their bands"), lead=lead
+    )
+
+
 def checks_card(fit: Fit) -> Component:
     found = diagnose(fit)
     plots = columns(

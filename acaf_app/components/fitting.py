@@ -44,7 +44,10 @@ def fit_facts(fit: Fit, terms: Terms) -> Component:
 def fit_lead(analysis: Analysis) -> str:
     fit, terms = analysis.fit, terms_of(analysis)
     since = len(analysis.q) - fit.n
-    lead = f"{MODEL_TITLES[fit.model]}{', penalised' if fit.estimator == 'penalised' else ''}. Fitted on {terms.periods(fit.n)}"
+    lead = (
+        f"{MODEL_TITLES[fit.model]}{', penalised' if fit.estimator == 'penalised' else ''}. Fitted on "
+        f"{terms.periods(fit.n)}"
+    )
     return lead + (f"; {since:,} added since. " if since > 0 else ". ") + naming(fit)
 
 

@@ -3,6 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
+from acaf_app.components.attributes import attributes
 from acaf_app.locations import url
 
 # Section -> anchor -> (term, explanation)
@@ -35,14 +36,16 @@ GUIDE = {
         ),
         "sigma": (
             "Scale σ and floor μ",
-            "σ sets the size of an ordinary day's worst loss, and moves with volatility. μ is a fixed floor below which Q does not go.",
+            "σ sets the size of an ordinary day's worst loss, and moves with volatility. μ is a fixed floor "
+            "below which Q does not go.",
         ),
     },
     "The monitor": {
         "chart": (
             "The chart",
-            "From the top: the two tail indices with their 95% bands, the exopathic share, σ, and Q under the 99% "
-            "forecast made the evening before. Hover for a day's values and the ticker behind Q. Drag to zoom, and "
+            "From the top: the two tail indices, the exopathic share, σ, and Q under the 99% "
+            "forecast made the evening before. A button adds the 95% bands. Hover for a day's values and the "
+            "ticker behind Q. Drag to zoom, and "
             "double-click to zoom out. The camera at the top right of any chart saves it as a picture.",
         ),
         "dominant": (
@@ -79,7 +82,8 @@ GUIDE = {
         ),
         "stale": (
             "Stale",
-            "The data end some time ago, so “the next day” is the day after they end, not tomorrow. Add days to bring the analysis up to date.",
+            "The data end some time ago, so “the next day” is the day after they end, not tomorrow. Add days to "
+            "bring the analysis up to date.",
         ),
     },
     "Your data": {
@@ -98,7 +102,8 @@ GUIDE = {
         ),
         "survivorship": (
             "Survivorship",
-            "Today's index members are the firms that survived. A history made from them leaves out the failures, so it understates past risk.",
+            "Today's index members are the firms that survived. A history made from them leaves out the "
+            "failures, so it understates past risk.",
         ),
         "current": (
             "Adding days and refitting",
@@ -201,5 +206,5 @@ def guide() -> Component:
         )
         for number, (section, entries) in enumerate(GUIDE.items())
     ]
-    index = html.Nav(contents, **{"aria-label": "Contents"})  # type: ignore[arg-type]
+    index = html.Nav(contents, **attributes(aria_label="Contents"))
     return html.Div([index, html.Div(sections, className="stack")], className="guide")

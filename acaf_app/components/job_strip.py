@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
+from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import notice
 from acaf_app.components.controls import action_button, job_button
 from acaf_app.components.feedback import notify, redraw
@@ -29,7 +30,7 @@ PROGRESS = [
 def job_strip() -> Component:
     parts = [
         html.Strong(id="job-title", role="status"),
-        dmc.Progress(id="job-progress", value=0, animated=True, w=260, **{"aria-label": "Job progress"}),  # type: ignore[arg-type]
+        dmc.Progress(id="job-progress", value=0, animated=True, w=260, **attributes(aria_label="Job progress")),
         html.Span(id="job-message", className="muted grow"),
         html.Button("Cancel", id="job-cancel", className="button small"),
     ]

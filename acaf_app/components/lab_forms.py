@@ -85,14 +85,14 @@ def _typed_parameters(source: Any) -> Component:
 def study_arguments(name: str, workspace: Workspace, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     """A title for the run, and the study's arguments."""
     arguments = {key: given.get(key, default) for key, default in STUDY_FORMS[name].defaults.items()}
-    source, title = arguments.get("source"), "One-factor market"
+    source, title = arguments.get("source", ""), "One-factor market"
     if source == TYPED:
         typed = {key: str(value).replace("−", "-") for key, value in given["typed"].items() if str(value).strip()}
         checked_parameters(typed)
         title, arguments["source"] = "Typed parameters", {key: float(value) for key, value in typed.items()}
     elif source in PRESETS:
         title = PRESETS[source].title
-    elif source is not None:
+    elif source:
         analysis = workspace.open(source)
         title, arguments["source"] = analysis.manifest.name, dict(analysis.fit.params)
     if "sizes" in arguments:

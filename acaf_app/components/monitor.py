@@ -8,6 +8,7 @@ import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import badge, card, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import action_button, job_button, link_button
 from acaf_app.components.fitting import warning_notice
@@ -85,14 +86,25 @@ def chart_card(analysis: Analysis) -> Component:
         spans = {f"Last {rows:,}": rows for rows in (100, 1000) if rows < len(index)}
     buttons = [_zoom_button(name, "button small", span=span) for name, span in spans.items()]
     buttons.append(_zoom_button("All", "button small"))
-    marks: dict[str, Any] = {"data-events": "", "aria-pressed": "false"}
-    events = html.Button("Market events", className="button small", **marks) if chart["layout"]["shapes"] else None
-    controls = row(events, html.Div(buttons, className="segments"))
-    return card("Risk over time", graph(chart, "Risk over time", id="risk-chart"), aside=controls)
+    controls = row(
+        _toggle("95% bands", "band") if analysis.paths["sigma_low"].notna().any() else None,
+        _toggle("Market events", "event") if chart["layout"]["shapes"] else None,
+        html.Div(buttons, className="segments"),
+    )
+    lead = (
+        "The lower α dominates. Deeper shading means that the model is surer of which."
+        if analysis.summary.outlook.dominant
+        else None
+    )
+    return card("Risk over time", graph(chart, "Risk over time", id="risk-chart"), lead=lead, aside=controls)
+
+
+def _toggle(label: str, layer: str) -> Component:
+    return html.Button(label, className="button small", **attributes(data_toggle=layer, aria_pressed="false"))
 
 
 def _zoom_button(label: str, className: str, **wanted: Any) -> Component:
-    return html.Button(label, className=className, **{"data-zoom": json.dumps(wanted)})  # type: ignore[arg-type]
+    return html.Button(label, className=className, **attributes(data_zoom=json.dumps(wanted)))
 
 
 def episodes_card(analysis: Analysis, *, zooms: bool = True) -> Component | None:
@@ -139,5 +151,5 @@ def what_if_card(analysis: Analysis) -> Component:
         debounce=250,
         hideControls=True,
     )
-    result = html.Div(id="what-if-result", **{"aria-live": "polite"})  # type: ignore[arg-type]
+    result = html.Div(id="what-if-result", **attributes(aria_live="polite"))
     return card("What if?", stack(entry, result, className="tight"), dcc.Store(id="what-if-of", data=analysis.id))

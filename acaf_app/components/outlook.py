@@ -52,14 +52,14 @@ def tiles(analysis: Analysis) -> Component:
     ]
     if outlook.dominant:
         is_supported = analysis.summary.is_split_supported
-        name = html.Span(outlook.dominant.capitalize(), className=outlook.dominant if is_supported else "muted")
+        risk = html.Span(outlook.dominant.capitalize(), className=outlook.dominant if is_supported else "muted")
         since = f"Since {day(outlook.dominant_since)}" if outlook.dominant_days else "Has just taken over"
         indices = f"α₁ {figure(outlook.alpha1.value)} · α₂ {figure(outlook.alpha2.value)}"
         shown.append(
             _tile(
                 "Dominant risk",
                 "dominant",
-                name,
+                risk,
                 since if is_supported else badge("Split not supported", "warn"),
                 indices,
             )
@@ -114,7 +114,7 @@ def horizon_card(analysis: Analysis) -> Component:
     rows = [(f"Next {terms.period}", outlook.var95.value, outlook.var99.value)]
     rows += [(f"Next {terms.periods(one.days)}", one.var95, one.var99) for one in analysis.summary.horizons]
     cells = [[span, *(_loss(value, terms) for value in values)] for span, *values in rows]
-    lead = f"The highest single {terms.period} within each span, by simulation. It is not a sum."
+    lead = f"The highest single {terms.period} within each span, not a sum."
     return card(
         "Further ahead", table(["Within", "95% level", "99% level"], cells, "lrr", label="Further ahead"), lead=lead
     )
@@ -137,7 +137,7 @@ def plain_card(analysis: Analysis) -> Component:
     return card(
         "Calibrated and plain",
         shown,
-        lead="The figures above are calibrated on past errors. The model alone says this.",
+        lead="The figures above are corrected by past errors.",
     )
 
 

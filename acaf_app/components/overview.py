@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import badge, card, folded, muted, notice, row, small_print, table
 from acaf_app.components.controls import action_button, form, link_button, text
 from acaf_app.components.series import terms_of
@@ -22,7 +23,7 @@ URGENCY = ((60, "Look now", "bad"), (20, "Watch", "warn"), (10, "Stale", ""), (0
 
 
 def search_box() -> Component:
-    return dmc.TextInput(id="search", placeholder="Search", w=240, **{"aria-label": "Search the analyses"})  # type: ignore[arg-type]
+    return dmc.TextInput(id="search", placeholder="Search", w=240, **attributes(aria_label="Search the analyses"))
 
 
 def analyses_card(ranked: list[tuple[Analysis, Attention]]) -> Component:
@@ -112,6 +113,6 @@ def trash_card() -> Component | None:
 def rename_form(analysis: Analysis) -> Component:
     name = analysis.manifest.name
     return form(
-        text("name", "Name", name, **{"data-autofocus": True}),
+        text("name", "Name", name, **attributes(data_autofocus=True)),
         action_button("Save", "rename", look="primary", analysis=analysis.id, seen=name),
     )

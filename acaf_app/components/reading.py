@@ -113,7 +113,7 @@ def download_card(draft: Analysis, panel: Panel | None) -> Component | None:
         if ticker in source.missing:
             rows.append([ticker, badge("Failed", "bad"), source.missing[ticker]])
         else:
-            stamps = panel.points.stamp[panel.rows_of(ticker)] if panel else ()
+            stamps = panel.points.stamp[panel.rows_of(ticker)] if panel else []
             span = (
                 f"{counted(len(stamps), 'price')}, {panel.label(stamps[0])} to {panel.label(stamps[-1])}"
                 if panel and len(stamps)

@@ -6,7 +6,6 @@ from dash.development.base_component import Component
 from acaf_app.components.blocks import badge, card, columns, graph, muted, row, table
 from acaf_app.components.controls import action_button, form, job_button, link_button
 from acaf_app.components.fitting import MODEL_TITLES, fit_fields
-from acaf_app.components.series import terms_of
 from acaf_app.figures.model import refit_chart
 from acaf_app.formats import figure, fixed, moment, percent
 from acaf_app.locations import url
@@ -67,7 +66,7 @@ def comparison_with(analysis: Analysis, fit_id: str) -> Component | None:
             table(["Parameter", "Other fit", "In use"], rows, "lrr", label="Parameters of both fits"),
             layout="chart-left",
         ),
-        lead=f"Both are run over today's data. They agree on the dominant risk on {percent(same, 1)} of {terms_of(analysis).period}s.",
+        lead=f"Run over today's data, they name the same dominant risk {percent(same, 1)} of the time.",
         aside=_use_button(analysis, fit_id, "Use the other fit"),
     )
 

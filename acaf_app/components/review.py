@@ -73,7 +73,10 @@ def suspects_card(analysis: Analysis, panel: Panel) -> Component | None:
 
     rest = found[SUSPECTS_SHOWN:]
     more = folded(f"{len(rest)} weaker suspects", listing(rest, "Weaker suspects")) if rest else None
-    lead = "Losses that look more like data errors than market moves, most doubtful first. Some may be real: check before you exclude."
+    lead = (
+        "Losses that look more like data errors than market moves, most doubtful first. Some may be real: check "
+        "before you exclude."
+    )
     return card("Suspects", listing(found[:SUSPECTS_SHOWN], "Suspects"), more, lead=lead)
 
 

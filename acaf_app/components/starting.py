@@ -15,7 +15,9 @@ from acaf_core.data import yahoo
 from acaf_core.model import PRESETS
 
 EXAMPLES = {
-    "sp500": "The worst of 505 stocks each day. Internal risk usually leads, and external risk takes over in bad spells.",
+    "sp500": (
+        "The worst of 505 stocks each day. Internal risk usually leads, and external risk takes over in bad spells."
+    ),
     "ge": "One stock's worst five minutes each day, with heavy tails and quick swings.",
     "btc": "The reverse of equities: external risk usually leads, and internal risk takes over in bad spells.",
 }
@@ -45,7 +47,15 @@ def _yahoo_card() -> Component:
         ),
         field(
             "tickers",
-            dmc.Textarea(id="yahoo-tickers", label="Tickers", placeholder="AAPL, MSFT, JPM, BRK-B", value="", rows=2),
+            dmc.Textarea(
+                id="yahoo-tickers",
+                label="Tickers",
+                placeholder="AAPL, MSFT, JPM, BRK-B",
+                value="",
+                autosize=True,
+                minRows=2,
+                maxRows=5,
+            ),
         ),
         columns(
             text("start", "From", _default_start("1d"), id="yahoo-start", placeholder="YYYY-MM-DD"),

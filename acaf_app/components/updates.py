@@ -22,7 +22,10 @@ BREACH_LEVELS = {"0.99": "Beyond the 99% forecast", "0.95": "Beyond the 95% fore
 
 
 def add_days_form(analysis: Analysis) -> Component:
-    promise = f"The data ends on {day(analysis.q.index[-1])}. New days run through the present fit, so earlier values do not change."
+    promise = (
+        f"The data ends on {day(analysis.q.index[-1])}. New days run through the present fit, so earlier values "
+        "do not change."
+    )
     refresh = (
         job_button("Refresh from Yahoo", "refresh", analysis.id) if analysis.manifest.sources[0].download else None
     )
@@ -157,6 +160,7 @@ def _source_row(analysis: Analysis, source: Source, *, is_first: bool) -> list[A
 
 def remove_source_form(analysis: Analysis, source: str) -> Component:
     warning = muted(
-        "The days that this upload or download added leave the analysis. This cannot be undone, except by adding them again."
+        "The days that this upload or download added leave the analysis. This cannot be undone, except by adding "
+        "them again."
     )
     return stack(warning, job_button("Remove these days", "revise", analysis.id, source=source, change="remove"))

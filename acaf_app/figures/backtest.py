@@ -1,5 +1,7 @@
 """Charts of a backtest."""
 
+from typing import Any
+
 import pandas as pd
 
 from acaf_app.figures.theme import (
@@ -38,15 +40,14 @@ def breach_chart(forecasts: pd.DataFrame, terms: Terms) -> Figure:
 
 
 def real_time_chart(real_time: pd.DataFrame, hindsight: pd.DataFrame) -> Figure:
-    traces, panels = [], []
+    traces = []
+    panels: list[tuple[float, dict[str, Any]]] = []
     tails = [view[column] for view in (real_time, hindsight) for column in RISKS]
     for title, view in {"α in real time": real_time, "α in hindsight": hindsight}.items():
         x, place, is_first = positions(view.index), f"y{len(panels) + 1}", not panels
         shade = (view["dominant"] == "exopathic").to_numpy()
         legend = {"name": "Exopathic dominates", "showlegend": is_first, "yaxis": place}
-        traces.append(
-            spans(view.index, shade, faded(EXOPATHIC, 0.1 if shade.mean() > 0.5 else 0.25), 1e-4, 1e9, **legend)
-        )
+        traces.append(spans(view.index, shade, faded(EXOPATHIC, 0.1 if shade.mean() > 0.5 else 0.25), **legend))
         for column, (name, colour, width) in RISKS.items():
             traces.append(
                 line(x, view[column], name, colour, width=width, yaxis=place, showlegend=is_first, legendgroup=name)
@@ -59,4 +60,11 @@ def real_time_chart(real_time: pd.DataFrame, hindsight: pd.DataFrame) -> Figure:
 def drift_chart(values: pd.Series, symbol: str) -> Figure:
     steps = line(positions(values.index), values, symbol, EXOPATHIC, mode="lines" if len(values) > 1 else "markers")
     steps["line"]["shape"] = "hv"
-    return figure([steps], 150, xaxis=time_axis(values.index, nticks=5), yaxis=axis(symbol, nticks=4), showlegend=False)
+    return figure(
+        [steps],
+        120,
+        xaxis=time_axis(values.index, nticks=5),
+        yaxis=axis(symbol, nticks=4),
+        showlegend=False,
+        margin={"l": 8, "r": 12, "t": 14, "b": 8},
+    )

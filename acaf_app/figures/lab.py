@@ -11,7 +11,6 @@ from acaf_app.figures.theme import (
     GREEN,
     GREY,
     SERIES,
-    VIOLET,
     Figure,
     axis,
     figure,
@@ -21,16 +20,16 @@ from acaf_app.figures.theme import (
     stacked_axes,
     time_axis,
 )
-from acaf_app.figures.traces import RISKS, band, fitted_axis
+from acaf_app.figures.traces import STATES, fitted_axis, path_band
 
 
 def recovery_chart(paths: pd.DataFrame) -> Figure:
     x, traces = positions(paths.index), []
     panels: list[tuple[float, dict[str, Any]]] = []
-    for column, (name, colour, _) in (RISKS | {"sigma": ("Scale σ", VIOLET, 1.0)}).items():
+    for column, (name, colour, _) in STATES.items():
         if paths[column].notna().any():
             place, truth = f"y{len(panels) + 1}", paths[f"true_{column}"]
-            traces += band(paths[f"{column}_low"], paths[f"{column}_high"], colour, yaxis=place)
+            traces += path_band(paths, column, colour, yaxis=place)
             traces.append(
                 line(x, truth, "Truth", GREY, width=2.2, yaxis=place, legendgroup="truth", showlegend=not panels)
             )

@@ -1,5 +1,7 @@
 """Charts that judge a fit."""
 
+from typing import Any
+
 import pandas as pd
 
 from acaf_app.figures.theme import (
@@ -20,7 +22,7 @@ from acaf_app.figures.theme import (
     stacked_axes,
     time_axis,
 )
-from acaf_app.figures.traces import RISKS, SILENT, band, fitted_axis
+from acaf_app.figures.traces import RISKS, SILENT, STATES, band, fitted_axis, path_band
 from acaf_app.formats import Terms
 
 CHANCE = {"name": "Within chance", "showlegend": True}
@@ -70,6 +72,24 @@ def news_impact_chart(curves: pd.DataFrame, terms: Terms) -> Figure:
     across = axis(title, anchor="y2", tickformat=terms.tick_format, hoverformat=terms.hover_format)
     tails = fitted_axis("Next α", curves["alpha1"], curves["alpha2"], logarithmic=True)
     return figure(traces, 330, xaxis=across, **stacked_axes((2, tails), (1, axis("Next σ", nticks=4)), gap=0.08))
+
+
+def bands_chart(paths: pd.DataFrame) -> Figure:
+    x, traces = positions(paths.index), []
+    panels: list[tuple[float, dict[str, Any]]] = []
+    states = (
+        STATES if paths["alpha2"].notna().any() else {"alpha1": ("Tail index α", GREY, 1.0), "sigma": STATES["sigma"]}
+    )
+    for column, (name, colour, _) in states.items():
+        place = f"y{len(panels) + 1}"
+        traces += [
+            *path_band(paths, column, colour, yaxis=place),
+            line(x, paths[column], name, colour, width=1, yaxis=place),
+        ]
+        limits = (paths[f"{column}{end}"] for end in ("", "_low", "_high"))
+        panels.append((1, fitted_axis(name, *limits, logarithmic=True, nticks=5)))
+    across = time_axis(paths.index, anchor=f"y{len(panels)}")
+    return figure(traces, 460, xaxis=across, showlegend=False, **stacked_axes(*panels))
 
 
 def acf_chart(paths: pd.DataFrame, acf_alpha: pd.Series) -> Figure:

@@ -21,13 +21,13 @@ from acaf_app.figures.theme import (
     stacked_axes,
     time_axis,
 )
-from acaf_app.figures.traces import COLOURS, RISKS, SCALES, band, fitted_axis, maxima_line, span_of, spans
+from acaf_app.figures.traces import COLOURS, RISKS, SCALES, fitted_axis, maxima_line, path_band, span_of, spans
 from acaf_app.formats import Terms
 from acaf_app.plain_text import chart_safe
 
 SURENESS = (0.0, 0.75, 0.95)  # the shading deepens at each
-USUAL_OPACITY, RARE_OPACITY = (0.015, 0.035, 0.055), (0.14, 0.26, 0.4)
-FLOOR, CEILING = 1e-4, 1e9
+USUAL_OPACITY, RARE_OPACITY = (0.01, 0.025, 0.045), (0.14, 0.26, 0.4)
+BAND: dict[str, Any] = {"meta": "band", "visible": False}  # they overlap and hide the shading, so a button shows them
 
 
 def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Sequence[tuple[str, str]] = ()) -> Figure:
@@ -36,7 +36,7 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
     tails = _tails(paths, splits)
     traces = _shading(paths) if splits else []
     for column, (_, colour, _) in tails.items():
-        traces += band(paths[f"{column}_low"], paths[f"{column}_high"], colour)
+        traces += path_band(paths, column, colour, **BAND)
     for rank, (column, (name, colour, width)) in enumerate(tails.items()):
         traces.append(line(x, paths[column], name, colour, width=width, legendrank=rank, **SCALES))
     panels = [(4.2, fitted_axis("Tail index α (lower is riskier)", *(paths[c] for c in tails), logarithmic=True))]
@@ -48,12 +48,12 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
         area = {"fill": "tozeroy", "fillcolor": faded(EXOPATHIC, 0.18), "yhoverformat": ".0%", **below()}
         traces.append(line(x, paths["exopathic_share"], "Exopathic share of the tail", EXOPATHIC, width=1, **area))
         panels.append((1.2, fitted_axis("Exopathic<br>share", paths["exopathic_share"], tickformat=".0%", nticks=4)))
-    traces += band(paths["sigma_low"], paths["sigma_high"], VIOLET, yaxis=below()["yaxis"], visible=_is_narrow(paths))
+    traces += path_band(paths, "sigma", VIOLET, yaxis=below()["yaxis"], **BAND)
     traces.append(line(x, paths["sigma"], "Scale σ", VIOLET, width=1.1, **below()))
     panels.append((1.3, fitted_axis("Scale σ", paths["sigma"], nticks=4)))
     traces.append(maxima_line(x, paths, terms, **below()))
     forecast = {"yaxis": below()["yaxis"], "yhoverformat": terms.hover_format, "legendrank": 2000}
-    traces.append(line(x, paths["var99"], "99% forecast", AMBER, width=1, **forecast))
+    traces.append(line(x, paths["var99"], "99% forecast", faded(AMBER, 0.75), width=1, **forecast))
     panels.append((2.2, fitted_axis(f"{terms.worst.capitalize()} Q", paths["q"], tickformat=terms.tick_format)))
 
     marks, names = _events(events)
@@ -72,11 +72,6 @@ def _tails(paths: pd.DataFrame, splits: bool) -> dict[str, tuple[str, str, float
     if paths["alpha2"].isna().all():
         return {"alpha1": ("Tail index α", GREY, 1.3)}
     return RISKS if splits else {column: (name.split()[-1], *look) for column, (name, *look) in RISKS.items()}  # type: ignore[misc]
-
-
-def _is_narrow(paths: pd.DataFrame) -> bool:
-    """σ trades off against μ, so its band can fill the whole panel and show nothing."""
-    return bool((paths["sigma_high"] - paths["sigma_low"]).median() < np.ptp(paths["sigma"]))
 
 
 def _shading(paths: pd.DataFrame) -> list[Trace]:
@@ -99,7 +94,7 @@ def _shading(paths: pd.DataFrame) -> list[Trace]:
                     "fgcolor": faded(COLOURS[risk], 0.3),
                 }
                 pattern = {"fillpattern": hatch} if is_rare else {}
-                traces.append(spans(paths.index, chosen, colour, FLOOR, CEILING, **legend, **pattern))
+                traces.append(spans(paths.index, chosen, colour, **legend, **pattern))
                 listed = True
     return traces
 

@@ -48,7 +48,7 @@ def positions(index: pd.Index) -> list[Any]:
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     look = {"gridcolor": "#eceef1", "linecolor": "#cfd4db", "zeroline": False, "automargin": True, "tickmode": "auto"}
-    return look | {"title": {"text": title, "standoff": 8, "font": {"size": 12}}} | more
+    return look | ({"title": {"text": title, "standoff": 8, "font": {"size": 12}}} if title else {}) | more
 
 
 def time_axis(index: pd.Index, **more: Any) -> dict[str, Any]:
@@ -56,7 +56,7 @@ def time_axis(index: pd.Index, **more: Any) -> dict[str, Any]:
         {"type": "date", "hoverformat": "%a %-d %b %Y"} if isinstance(index, pd.DatetimeIndex) else {"type": "linear"}
     )
     spike = {"showspikes": True, "spikemode": "across", "spikethickness": 1, "spikecolor": GREY, "spikedash": "dot"}
-    return axis(showline=True, **kind, **spike) | more
+    return axis("", showline=True, **kind, **spike) | more
 
 
 def line(

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acaf_app.figures.theme import ENDOPATHIC, EXOPATHIC, GREY, Trace, axis, faded, line, packed, positions
+from acaf_app.figures.theme import ENDOPATHIC, EXOPATHIC, GREY, VIOLET, Trace, axis, faded, line, packed, positions
 from acaf_app.formats import Terms
 from acaf_app.plain_text import chart_safe
 
 RISKS = {"alpha1": ("Endopathic α₁", ENDOPATHIC, 1.0), "alpha2": ("Exopathic α₂", EXOPATHIC, 1.6)}
+STATES = RISKS | {"sigma": ("Scale σ", VIOLET, 1.0)}
 COLOURS = {"endopathic": ENDOPATHIC, "exopathic": EXOPATHIC}
 MOST_BAND_POINTS = 5000
+FLOOR, CEILING = 1e-4, 1e9  # shading reaches beyond any tail index
 SCALES: dict[str, Any] = {"meta": "scales"}  # assets/charts.js fits each y axis to the traces so marked
 SILENT: dict[str, Any] = {"hoverinfo": "skip", "showlegend": False}
 
@@ -32,13 +34,17 @@ def band(low: pd.Series, high: pd.Series, colour: str, **more: Any) -> list[Trac
     return [filled(x + x[::-1], np.r_[envelope["low"], envelope["high"][::-1]], faded(colour, 0.16), **more)]
 
 
-def spans(index: pd.Index, chosen: np.ndarray, colour: str, bottom: float, top: float, **more: Any) -> Trace:
+def spans(index: pd.Index, chosen: np.ndarray, colour: str, **more: Any) -> Trace:
     """Shade every run of chosen rows, in one trace: a shape for each would take seconds."""
     edges = np.flatnonzero(np.diff(np.r_[False, chosen, False]))
     # Each row owns the time up to the next, and the last one a step as long as the one before it.
     bounds = index.append(index[-1:] + (index[-1] - index[max(0, len(index) - 2)]))
     x = positions(bounds[np.repeat(edges, 2)])
-    return filled(x, np.tile([bottom, top, top, bottom], len(edges) // 2), colour, **more)
+    return filled(x, np.tile([FLOOR, CEILING, CEILING, FLOOR], len(edges) // 2), colour, **more)
+
+
+def path_band(paths: pd.DataFrame, column: str, colour: str, **more: Any) -> list[Trace]:
+    return band(paths[f"{column}_low"], paths[f"{column}_high"], colour, **more)
 
 
 def maxima_line(x: list[Any], maxima: pd.DataFrame, terms: Terms, **more: Any) -> Trace:
@@ -54,8 +60,17 @@ def fitted_axis(title: str, *series: pd.Series, logarithmic: bool = False, **mor
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
     margin = 0.07 * (high - low or abs(high) or 1)
-    scale = {"type": "log", "minorloglabels": "complete"} if logarithmic else {}
+    scale = {"type": "log", **_log_ticks(low, high)} if logarithmic else {}
     return axis(title, range=[low - margin, high + margin], **scale, **more)
+
+
+def _log_ticks(low: float, high: float) -> dict[str, Any]:
+    """Round values, all in one size. Plotly's own are good for a narrow range or a vast one."""
+    if not 0.5 < high - low < 4:
+        return {"minorloglabels": "complete"}
+    steps = (1, 1.5, 2, 3, 5, 7) if high - low < 1.3 else (1, 2, 5) if high - low < 2.5 else (1,)
+    values = [step * 10.0**power for power in range(int(low) - 1, int(high) + 2) for step in steps]
+    return {"tickmode": "array", "tickvals": values, "ticktext": [f"{value:,g}" for value in values]}
 
 
 def span_of(index: pd.Index) -> list[Any]:

@@ -52,7 +52,7 @@ def _build() -> Flask:
     install_responses(server, script_hashes)
     app = Dash(
         "acaf_app",
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="AcAF Monitor",
         update_title=None,
         url_base_pathname=prefix,

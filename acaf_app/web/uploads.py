@@ -33,7 +33,7 @@ def received_upload() -> Iterator[tuple[str, dict[str, str]]]:
         abort(413, f"The upload is {size / 2**20:,.0f} MB, over the limit of {limits.upload_bytes / 2**20:,.0f} MB.")
     if size + RESERVE_BYTES > shutil.disk_usage(workspace().root).free:
         abort(507, DISK_FULL)
-    request.max_content_length = size
+    request.max_content_length = size + 1  # Werkzeug refuses a body that reaches the limit
     upload_id = new_id()
     folder = workspace().upload_folder(upload_id)
     with staged(folder) as partial:

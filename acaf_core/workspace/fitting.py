@@ -29,9 +29,9 @@ def fit_analysis(
     previous = analysis.fit if analysis.manifest.fit else None
     model = model or (previous.model if previous else "acaf")
     estimator = estimator or (previous.estimator if previous else "mle")
-    if previous and (model, estimator, labels) == (previous.model, previous.estimator, "auto"):
-        if analysis.entry("fit", analysis.manifest.fit).maxima == analysis.manifest.maxima:
-            return workspace.set(analysis_id)  # which also finishes a first fit that a crash cut short
+    is_same_request = previous and (model, estimator, labels) == (previous.model, previous.estimator, "auto")
+    if is_same_request and analysis.entry("fit", analysis.manifest.fit).maxima == analysis.manifest.maxima:
+        return workspace.set(analysis_id)  # which also finishes a first fit that a crash cut short
     result = fit(analysis.q, model, estimator, labels, previous=previous, progress=portion(progress, 0, 0.9))
     progress(0.9, "Working out the outlook")
 

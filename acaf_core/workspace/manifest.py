@@ -1,4 +1,4 @@
-"""`analysis.json`, which names every file of an analysis. Its fields are storage format 1: add to them, never rename."""
+"""`analysis.json`, which names every file of an analysis. Its fields are storage format 1: never rename one."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any

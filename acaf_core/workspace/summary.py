@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,7 +47,7 @@ class Summary:
     @classmethod
     def load(cls, path: Path) -> "Summary":
         record = read_json(path)
-        figures = {
+        figures: dict[str, Any] = {
             name: Reading(**part) if isinstance(part, dict) else part for name, part in record["outlook"].items()
         }
         return cls(

@@ -1,0 +1,179 @@
+import shutil
+from datetime import UTC, datetime, time, timedelta
+
+import numpy as np
+import pytest
+
+from acaf_core import InputError
+from acaf_core.data import yahoo
+from acaf_core.workspace import deliver_alerts, fitting, importing, is_refresh_due, updating
+from acaf_core.workspace.ranking import rank_analyses
+from tests.support import fake_yahoo
+from tests.support.samples import csv, fitted, prices, uploaded
+
+
+def add(workspace, analysis, table, **choices):
+    message = updating.add_days(workspace, analysis.id, uploaded(workspace, csv(table)), {}, **choices)
+    return workspace.open(analysis.id), message
+
+
+def crash():
+    table = prices(402)
+    table.iloc[-1, 2] *= 0.5
+    return table.iloc[395:]
+
+
+@pytest.fixture
+def fake():
+    installed = fake_yahoo.install()
+    installed.reset()
+    yield installed
+    installed.reset()
+
+
+def from_yahoo(workspace, tickers="AAA BBB CCC", **request):
+    today = datetime.now(UTC).date()
+    request = {"start": str(today - timedelta(400)), "end": str(today - timedelta(30))} | request
+    draft = importing.draft_from_yahoo(workspace, yahoo.YahooRequest(tickers, **request))
+    return importing.download_draft(workspace, draft.id)
+
+
+@pytest.mark.parametrize("first_row", [0, 390, 400])
+def test_an_added_day_leaves_every_earlier_value_unchanged(workspace, analysis, first_row):
+    longer, message = add(workspace, analysis, prices(401).iloc[first_row:])
+    assert message.startswith("1 day added")
+    assert longer.manifest.fit == analysis.manifest.fit
+    assert not longer.has_fitted_days_changed
+    assert longer.paths.iloc[:-1].equals(analysis.paths)
+    assert longer.q.iloc[-1] == pytest.approx(-np.log(prices(401)).diff().iloc[-1].min())
+    assert longer.paths["var99"].iloc[-1] == analysis.summary.outlook.var99.value
+
+
+def test_rescaled_prices_cause_no_false_loss(workspace, analysis):
+    longer, _ = add(workspace, analysis, prices(410).iloc[395:] / 2)
+    assert np.allclose(longer.q, -np.log(prices(410)).diff().min(axis=1).dropna())
+
+
+def test_a_disagreeing_overlap_is_reported_and_used_only_if_asked(workspace, analysis):
+    revised = prices(405).iloc[390:]
+    revised.iloc[5:, 0] *= 0.7
+    longer, message = add(workspace, analysis, revised)
+    source = longer.manifest.sources[-1]
+    assert "disagree" in message
+    assert source.report["disagreements"][0]["ticker"] == "AAA"
+    assert longer.q.iloc[:399].equals(analysis.q)
+
+    updating.revise_source(workspace, analysis.id, source.id, "replace")
+    assert workspace.open(analysis.id).q[revised.index[5]] > 0.3
+    updating.revise_source(workspace, analysis.id, source.id, "remove")
+    assert workspace.open(analysis.id).q.equals(analysis.q)
+
+
+def test_adding_the_same_days_again_stores_nothing(workspace, analysis):
+    longer, _ = add(workspace, analysis, crash())
+    again, message = add(workspace, analysis, crash())
+    assert "nothing new" in message
+    assert again.manifest == longer.manifest
+
+
+def test_everything_cached_follows_from_what_is_stored(workspace, analysis):
+    longer, _ = add(workspace, analysis, crash())
+    before = longer.panel().points.loss, longer.history
+    shutil.rmtree(longer.folder / "cache")
+    again = workspace.open(analysis.id)
+    assert np.array_equal(again.panel().points.loss, before[0], equal_nan=True)
+    assert again.history.equals(before[1])
+
+
+def test_unrelated_data_is_refused_and_changes_nothing(workspace, analysis):
+    with pytest.raises(InputError, match="no ticker in common"):
+        add(workspace, analysis, prices(410, ("XXX", "YYY")).iloc[395:])
+    assert workspace.open(analysis.id).manifest == analysis.manifest
+
+
+def test_a_refit_keeps_the_names_with_their_paths(workspace):
+    analysis = fitted(workspace, csv(prices(1200)), estimator="penalised")
+    add(workspace, analysis, prices(1220).iloc[1190:])
+    refitted = fitting.fit_analysis(workspace, analysis.id)
+    assert (refitted.fit.n, refitted.fit.estimator, refitted.fit.labels.rule) == (1219, "penalised", "previous")
+    assert (refitted.paths["dominant"].iloc[:1199] == analysis.paths["dominant"]).mean() > 0.9
+
+
+def test_an_alert_is_raised_once_ranks_first_and_is_delivered_once(workspace, analysis):
+    fitted(workspace, csv(prices(seed=1)), "A calm one")
+    longer, _ = add(workspace, analysis, crash())
+    breaches = [alert for alert in longer.manifest.alerts if alert.kind == "breach"]
+    assert breaches[-1].date == str(crash().index[-1].date())
+    assert rank_analyses(workspace)[0][0][0].id == analysis.id
+
+    updating.revise_source(workspace, analysis.id, longer.manifest.sources[-1].id, "remove")
+    assert add(workspace, analysis, crash())[0].manifest.alerts == longer.manifest.alerts
+
+    sent, since = [], datetime.now(UTC) - timedelta(1)
+    deliver_alerts(workspace, longer, lambda alert: False, since)
+    for _ in range(2):
+        deliver_alerts(workspace, longer, lambda alert: sent.append(alert.key) or True, since)
+    assert sent == [alert.key for alert in longer.manifest.alerts]
+
+
+def test_a_refresh_survives_yahoo_rewriting_its_history(workspace, fake):
+    analysis = fitting.fit_analysis(workspace, from_yahoo(workspace).id)
+    whole = from_yahoo(workspace, end=None)
+    fake.adjustment = 0.5
+    updating.refresh(workspace, analysis.id)
+    refreshed = workspace.open(analysis.id)
+    assert len(refreshed.q) > len(analysis.q)
+    assert np.allclose(refreshed.q, whole.q)
+
+
+def test_a_failed_refresh_names_the_network_and_alerts_once(workspace, fake):
+    analysis = fitting.fit_analysis(workspace, from_yahoo(workspace).id)
+    fake.offline = True
+    for _ in range(2):
+        with pytest.raises(InputError, match="network"):
+            updating.refresh(workspace, analysis.id)
+    after = workspace.open(analysis.id)
+    assert [alert.kind for alert in after.manifest.alerts] == ["refresh"]
+    assert after.q.equals(analysis.q)
+
+
+def test_a_partial_refresh_adds_nothing_unless_accepted(workspace, fake):
+    draft = from_yahoo(workspace, "AAA BBB FLAKY")
+    assert list(draft.manifest.sources[0].missing) == ["FLAKY"]
+    asked = fake.calls["AAA"]
+    assert importing.download_draft(workspace, draft.id).manifest.sources[0].missing == {}
+    assert fake.calls["AAA"] == asked
+    analysis = fitting.fit_analysis(workspace, draft.id)
+
+    fake.reset()
+    with pytest.raises(updating.PartialDownload, match="FLAKY"):
+        updating.refresh(workspace, analysis.id)
+    assert workspace.open(analysis.id).q.equals(analysis.q)
+    fake.reset()
+    updating.refresh(workspace, analysis.id, accept_partial=True)
+    assert list(workspace.open(analysis.id).manifest.sources[-1].missing) == ["FLAKY"]
+
+
+def test_intraday_downloads_accumulate_before_there_is_enough_to_fit(workspace, fake):
+    draft = from_yahoo(workspace, "BTC-USD", start=None, interval="5m")
+    updating.refresh(workspace, draft.id)
+    longer = workspace.open(draft.id)
+    assert longer.is_draft
+    assert len(longer.q) >= len(draft.q) + 29
+    assert longer.q.iloc[: len(draft.q) - 1].equals(draft.q.iloc[:-1])
+
+
+@pytest.mark.parametrize(
+    ("tried", "moment", "due"),
+    [
+        ("01T06:00", "02T05:59", False),
+        ("01T06:00", "02T06:00", True),
+        ("02T06:01", "02T23:00", False),
+        ("01T06:00", "09T01:00", True),
+    ],
+)
+def test_the_daily_refresh_is_due_once_a_day(workspace, analysis, tried, moment, due):
+    manifest = workspace.set(analysis.id, refresh_daily=True, refresh_tried=f"2025-03-{tried}+00:00").manifest
+    now = datetime.fromisoformat(f"2025-03-{moment}+00:00")
+    assert is_refresh_due(manifest, time(6), now) is due
+    assert not is_refresh_due(analysis.manifest, time(6), now)
