@@ -266,7 +266,8 @@ def _worded(report: AppendReport, last: str, unused: int, notes: list[str]) -> t
         lines.append(
             f"{report.disagreeing:,} of {report.compared:,} overlapping losses disagree; the "
             f"{'newer ones replaced the stored' if report.replaced else 'stored ones were kept'}. The largest "
-            f"difference: {f'{worst.ticker} {worst.stamp}'.strip()} was {worst.stored:.4f}, and is {worst.newer:.4f} in the newer data."
+            f"difference: {f'{worst.ticker} {worst.stamp}'.strip()} was {worst.stored:.4f}, "
+            f"and is {worst.newer:.4f} in the newer data."
         )
     elif report.compared:
         lines.append(f"All {report.compared:,} overlapping losses agree.")

@@ -134,8 +134,9 @@ class Assembly:
             clocks = found.clock[moves[found.series] == 0] % _DAY
             daily = np.flatnonzero((moves == 0) & (days >= 5))
             if intraday and len(daily) and len(np.unique(clocks)) <= 4:
+                names = some([merged.names[code] for code in daily])
                 raise AmbiguousInput(
-                    f"{self.place}: Some series are intraday and some daily ({some([merged.names[c] for c in daily])}). "
+                    f"{self.place}: Some series are intraday and some daily ({names}). "
                     "Give files of one kind, or use each day's last price of all.",
                     "spacing",
                     [("daily", "Use each day's last price")],
@@ -175,12 +176,12 @@ class Assembly:
                 self.repairs.add("earlier_in_day", len(found) - len(last))
 
     def _refuse_mixed_spacing(self, merged: Merged) -> None:
-        """A weekly file among daily ones would add nothing, and its weekend dates would cost the others their Mondays."""
+        """A weekly file among daily ones adds nothing, and its weekend dates would cost the others their Mondays."""
         found = merged.found
         if len(self.tables) == 1 or self.options.spacing:
             return
         days = np.split(found.clock // _DAY, np.flatnonzero(changes(found.series)) + 1)
-        kinds = {}
+        kinds: dict[str, str] = {}
         for name, own in zip(merged.names, days, strict=True):
             gaps = np.diff(own[:60])
             if len(gaps) >= 4 and (kind := shaping.spacing_of(own[:60])) != "irregular":
@@ -247,7 +248,9 @@ class Assembly:
         spacing = panel.reading.spacing
         count, padded = series_counts(panel, panel.points.loss)
         if not count[~padded].any() and not self.continuing:
-            need = "prices in neighbouring intervals of one day" if panel.is_intraday else "prices that move between dates"
+            need = (
+                "prices in neighbouring intervals of one day" if panel.is_intraday else "prices that move between dates"
+            )
             mend = "Choose a longer interval, or bridge empty ones" if panel.is_intraday else "Give more days"
             raise InputError(f"{self.place}: There is no return on any day: that takes {need}. {mend}.")
         for code, lost in (("holiday", days[padded]), ("no_return", days[1:][count[1:] == 0])):

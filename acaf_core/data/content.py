@@ -27,8 +27,8 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
         (one, first), (other, second), *_ = named.items()
         message = f"{first.grid.name} holds {one}, but {second.grid.name} holds {other}."
         if first.grid.file == second.grid.file:
-            sheets = [(table.grid.sheet or "",) * 2 for table in merged.tables]
-            raise AmbiguousInput(f"{message} Choose one sheet.", "sheet", sheets)  # type: ignore[arg-type]
+            sheets = [(table.grid.sheet or "", table.grid.sheet or "") for table in merged.tables]
+            raise AmbiguousInput(f"{message} Choose one sheet.", "sheet", sheets)
         raise InputError(f"{message} Give files of one kind.")
     content = options.content or next(iter(named), "")
     if content == "maxima" or all(map(_named_content, merged.tables)):

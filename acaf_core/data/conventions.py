@@ -43,8 +43,11 @@ def settle(tables: Sequence[Extraction], options: ImportOptions, earlier: Readin
                 if not order:
                     _ask_order(dates)
                 _refuse_half_converted(table)
-            wrong = (numbers.doubt and decimal != numbers.assumed) or (dates.doubt and order != dates.assumed)
-            wrong = wrong or (table.dates.short_dates and (order == "year-first") != (dates.assumed == "year-first"))
+            wrong = (
+                (numbers.doubt and decimal != numbers.assumed)
+                or (dates.doubt and order != dates.assumed)
+                or (table.dates.short_dates and (order == "year-first") != (dates.assumed == "year-first"))
+            )
             verdicts[table] = Conventions(decimal, order or "day-first") if wrong else None
     return [verdicts[table] for table in tables]
 

@@ -11,7 +11,8 @@ _EPOCH = date(1970, 1, 1).toordinal()
 EXCEL_EPOCH = 25_569  # the serial of 1970-01-01
 # Shared by Python and Arrow: the date, the clock, the fraction of a second, and what follows them.
 STAMP = (
-    r"^(?P<date>.*?)(?:(?:^|[TD_ ,;:-]+)(?P<clock>(?:(?:오전|오후|上午|下午|午前|午後) ?)?[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2})?)"
+    r"^(?P<date>.*?)(?:(?:^|[TD_ ,;:-]+)"
+    r"(?P<clock>(?:(?:오전|오후|上午|下午|午前|午後) ?)?[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2})?)"
     r"(?:[.,:](?P<fraction>[0-9]{1,9}))?(?P<suffix>[^0-9].*)?)?$"
 )
 # 20240311 093000 and 2024-03-11T0930, rewritten with colons before the pattern above is applied.

@@ -67,7 +67,7 @@ def _meanings(row: Row) -> list[tuple[str, int]]:
 
 
 def _field_score(row: Row, numeric: list[int]) -> int:
-    """Above zero if the row names fields. LOW, RET and Q are tickers too, so one known word among many is not enough."""
+    """Above zero if the row names fields. LOW, RET and Q are tickers too, so one known word among many is too few."""
     meanings = _meanings(row)
     named = [column for column in numeric if row[column]]
     roles = [meanings[column][0] for column in named]

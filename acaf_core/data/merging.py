@@ -66,7 +66,8 @@ def _series_of_variants(found: Observations, labels: dict[int, Label]) -> tuple[
     if len(by_key) < len(labels):
         ends = np.cumsum(np.bincount(found.series, minlength=len(labels)))
         rows = np.split(np.argsort(found.series, kind="stable"), ends[:-1])
-    codes, names = np.zeros(len(labels), np.int32), {}
+    codes = np.zeros(len(labels), np.int32)
+    names: dict[str, None] = {}
     for members in by_key.values():
         groups = [members]
         if len(members) > 1:

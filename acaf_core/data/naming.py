@@ -11,7 +11,8 @@ from acaf_core.data.vocabulary import FILE_NOISE
 
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz))+$", re.IGNORECASE)
 _PERIODS = re.compile(
-    r"(?<![^\W_])(\d\d?[-.]\d\d?[-.]\d{4}|(19|20)\d\d([-_.]?\d\d){0,2}|\d{8,}|q[1-4]|(part|chunk)[-_ ]?\d+)(?![^\W_])|\(\d+\)",
+    r"(?<![^\W_])(\d\d?[-.]\d\d?[-.]\d{4}|(19|20)\d\d([-_.]?\d\d){0,2}|\d{8,}|q[1-4]|(part|chunk)[-_ ]?\d+)"
+    r"(?![^\W_])|\(\d+\)",
     re.IGNORECASE,
 )
 _DEFAULT_SHEET = re.compile(r"(sheet|worksheet|tabelle|feuil|hoja|foglio|planilha|blad|лист|工作表|シート) ?\d*", re.I)

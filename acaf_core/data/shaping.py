@@ -57,7 +57,7 @@ def _check_calendars(points: Points, across: np.ndarray, names: Sequence[str], r
     count = np.bincount(points.series, minlength=len(names))
     lost = np.bincount(points.series[across], minlength=len(names))
     suffering = np.flatnonzero((lost > 0.1 * count) & (lost > 3))
-    repairs.add("calendars", len(suffering), some([names[code] for code in suffering]))
+    repairs.add("calendars", len(suffering), some([names[code] for code in suffering.tolist()]))
 
 
 def spacing_of(days: np.ndarray) -> str:

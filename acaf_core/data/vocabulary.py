@@ -7,12 +7,14 @@ from functools import lru_cache
 # Names are compared by `plain`, so case, accents, spaces, punctuation and bracketed units do not matter.
 # Within a role, an earlier name is preferred to a later one.
 _NAMES = {
-    "date": """date datetime tradedate tradingdate tradingday datadate dlycaldt caldt date1 traddt pricedate exchangedate
-        observationdate asofdate businessdate valuedate navdate effectivedate dates datum handelstag fecha data dato
-        dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付 年月日 日時 날짜 일자 تاريخ
-        dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime timeutc utc snappedat
-        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts tsevent mts period""",
-    "time": "time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간 hhmm hhmmss",
+    "date": """date datetime tradedate tradingdate tradingday datadate dlycaldt caldt date1 traddt pricedate
+        exchangedate observationdate asofdate businessdate valuedate navdate effectivedate dates datum handelstag fecha
+        data dato dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付 年月日 日時 날짜 일자
+        تاريخ dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime timeutc utc snappedat
+        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts tsevent mts
+        period""",
+    "time": """time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간 hhmm
+        hhmmss""",
     "year": "year yyyy jahr annee ano anno 年",
     "month": "month mm monat mois mes mese 月",
     "day": "day dd tag jour dia giorno 日",
@@ -20,23 +22,25 @@ _NAMES = {
     "ticker": """ticker symbol tic tckrsymb tscode secid ric instrument tickersymbol stockcode securitycode sccode code
         sym symroot pair productid security stock asset coin symbole simbolo codneg mnemo kurzel тикер 股票代码 证券代码
         代码 證券代號 代號 銘柄コード コード 종목코드 티커 codigo isin codeisin wkn sedol cusip figi tickers""",
-    "name": """id securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名 종목명""",
+    "name": """id securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名
+        종목명""",
     "qualifier": "iid series sctysrs boardid exchange market venue mic",
     "field": "field variable attribute attributes datatype item measure",
     "adjusted": """adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice adjprice
         adjustedclosingprice adjustedprice adjclosingprice adjustmentclose priceadjusted totalreturnindex
         totreturnindexgrossdvds totreturnindexnetdvds adjnav schlussbereinigt bereinigterschlusskurs adjschluss
-        cierreajustado cierreajus clotureajustee coursajuste fechamentoajustado chiusuraaggiustata 调整后收盘价 复权收盘价
-        后复权收盘价 前复权收盘价 复权价 調整後終値 調整済み終値 修正後終値 終値調整値 수정종가 수정주가""",
+        cierreajustado cierreajus clotureajustee coursajuste fechamentoajustado chiusuraaggiustata 调整后收盘价
+        复权收盘价 后复权收盘价 前复权收盘价 复权价 調整後終値 調整済み終値 修正後終値 終値調整値 수정종가 수정주가""",
     "close": """close closeprice closingprice priceclose closelast closing clspric pxlast pxclose officialclose prccd
-        trpriceclose trcloseprice dlyclose settle settlement settlementprice pxsettle legalcloseprice schlusskurs schluss
-        schlusspreis cloture clot coursdecloture fermeture cierre preciodecierre preciocierre chiusura prezzodichiusura
-        fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs lukkekurs paatoskurssi zamkniecie kapanis
-        закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价 giadongcua dongcua penutupan""",
+        trpriceclose trcloseprice dlyclose settle settlement settlementprice pxsettle legalcloseprice schlusskurs
+        schluss schlusspreis cloture clot coursdecloture fermeture cierre preciodecierre preciocierre chiusura
+        prezzodichiusura fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs lukkekurs paatoskurssi
+        zamkniecie kapanis закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价 giadongcua dongcua penutupan""",
     "crsp_price": "prc dlyprc",
-    "price": """last lastprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav priceusd px kurs letzter
-        zuletzt dernier cours ultimo precio prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格 最新价 単価
-        基準価額 현재가 单位净值 mid midprice pxmid midclose midc rate value values valor valeur wert obsvalue level indexlevel""",
+    "price": """last lastprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav priceusd px kurs
+        letzter zuletzt dernier cours ultimo precio prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格
+        最新价 単価 基準価額 현재가 单位净值 mid midprice pxmid midclose midc rate value values valor valeur wert
+        obsvalue level indexlevel""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",
@@ -48,18 +52,19 @@ _NAMES = {
     "divisor": "ajexdi cfacpr dlycumfacpr",
     "multiplier": "trfd adjfactor 复权因子",
     "bar": """open high low openprice highprice lowprice openingprice priceopen pricehigh pricelow pxopen pxhigh pxlow
-        mido midh midl adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster eroffnung eroffnungskurs
-        hoch tief tageshoch tagestief ouv ouverture haut bas plushaut plusbas apertura abertura maximo minimo
-        massimo minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高 最低 开盘价 最高价 最低价
-        開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose prvsclsgpric priorclose
-        closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice weightedprice waprice""",
-    "other": """volume vol adjvolume pxvolume tickvol tickvolume quotevolume bidvolume askvolume volumen volumes volumeusd
-        stuecke stucke umsatz объем 成交量 成交额 出来高 거래량 거래대금 turnover amount qty quantity size trades tradecount count
-        numtrades transactions numberofshares numberoftrades openinterest openint oi spread change chg net netchange
-        var variation 涨跌额 前日比 대비 전일비 dividends dividend dividendamount divcash stocksplits splitfactor
-        splitcoefficient capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy devise wahrung moneda
-        closetime timeclose end weekday dayofweek wochentag side type per sector industry country note notes comment
-        comments remarks unnamed0 unnamed row rownumber tradeid ignore""",
+        mido midh midl adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster
+        eroffnung eroffnungskurs hoch tief tageshoch tagestief ouv ouverture haut bas plushaut plusbas apertura abertura
+        maximo minimo massimo minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高 最低 开盘价
+        最高价 最低价 開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose prvsclsgpric
+        priorclose closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice weightedprice
+        waprice""",
+    "other": """volume vol adjvolume pxvolume tickvol tickvolume quotevolume bidvolume askvolume volumen volumes
+        volumeusd stuecke stucke umsatz объем 成交量 成交额 出来高 거래량 거래대금 turnover amount qty quantity size
+        trades tradecount count numtrades transactions numberofshares numberoftrades openinterest openint oi spread
+        change chg net netchange var variation 涨跌额 前日比 대비 전일비 dividends dividend dividendamount divcash
+        stocksplits splitfactor splitcoefficient capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy
+        devise wahrung moneda closetime timeclose end weekday dayofweek wochentag side type per sector industry country
+        note notes comment comments remarks unnamed0 unnamed row rownumber tradeid ignore""",
 }
 # Words that name a field only in a table whose other columns are fields too: each is also a ticker.
 LETTERS = {"o": "bar", "h": "bar", "l": "bar", "c": "close", "v": "other", "t": "date"}
@@ -68,7 +73,7 @@ DATATYPES = {"ri": "adjusted", "p": "close", "pi": "close", "up": "price", "vo":
 DATATYPES |= dict.fromkeys(("po", "ph", "pl"), "bar")
 
 # The value column, best first. A CRSP return stands here only beside a CRSP price.
-PRICE_ROLES = ("adjusted", "close", "crsp_price", "price")
+PRICE_ROLES: tuple[str, ...] = ("adjusted", "close", "crsp_price", "price")
 RETURN_ROLES = ("crsp_return", "return", "log_return", "change")
 VALUE_ROLES = PRICE_ROLES + RETURN_ROLES
 DATE_ROLES = ("date", "time", "day", "month", "year")
@@ -84,9 +89,9 @@ CURRENCIES = (
 )
 # Words in file names that say nothing of the series.
 FILE_NOISE = re.compile(
-    r"historical ?(data|prices?|quotes)|(stock )?price history|historische daten|datos hist[oó]ricos|donn[eé]es historiques"
-    r"|\b(historic|history|daily|adjusted|sheet\d*|prices?|data|quotes?|export|download|wkn|dat|ascii|klines|candlestick|[dw]|[mh]\d+"
-    r"|\d+ ?(m|min|h|d))\b",
+    r"historical ?(data|prices?|quotes)|(stock )?price history|historische daten|datos hist[oó]ricos"
+    r"|donn[eé]es historiques|\b(historic|history|daily|adjusted|sheet\d*|prices?|data|quotes?|export|download|wkn|dat"
+    r"|ascii|klines|candlestick|[dw]|[mh]\d+|\d+ ?(m|min|h|d))\b",
     re.IGNORECASE,
 )
 
