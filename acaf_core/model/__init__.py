@@ -14,7 +14,7 @@ from acaf_core.model.estimation import Estimate, estimate
 from acaf_core.model.explanation import news_impact, parameter_table
 from acaf_core.model.fitting import fit, relabel
 from acaf_core.model.health import split_supported, suggests_penalised
-from acaf_core.model.labels import LABEL_RULES, Labels
+from acaf_core.model.labels import LABEL_RULES, Labels, likeness
 from acaf_core.model.records import fit_record, restore_fit
 from acaf_core.model.result import Fit, FitWarning, dynamics_of
 from acaf_core.model.series import FEWEST_DAYS, fittable
@@ -47,6 +47,7 @@ __all__ = [
     "fit",
     "fit_record",
     "fittable",
+    "likeness",
     "mean_garch_volatility",
     "news_impact",
     "parameter_table",

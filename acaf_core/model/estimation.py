@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from acaf_core.model.compiled import Floats, floats
 from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.labels import follow, name_sources
+from acaf_core.model.labels import Labels, name_sources
 from acaf_core.model.search import search
 from acaf_core.model.series import fittable
 from acaf_core.model.surface import Surface
@@ -19,6 +19,8 @@ class Estimate:
     dynamics: Dynamics
     loglik: float
     converged: bool
+    at_bound: bool
+    labels: Labels
 
 
 def estimate(
@@ -31,17 +33,17 @@ def estimate(
 ) -> Estimate:
     """Estimate the parameters. The work is done outside the GIL, so calls in threads run side by side.
 
-    Without `previous` this is the search of `fit`, labelled by the `auto` rule. With it, the climb starts there and
-    the names stay with their paths; `thorough=True` then runs the whole search as well.
+    Without `previous` this is the search of `fit`. With it, the climb starts there, and `thorough=True` runs the whole
+    search as well. Either way the `auto` rule names the risks afresh.
     """
     surface = surface_for(floats(fittable(q)), model, estimator)
     warm = warm_start(surface, previous)
     # A value at or below the earlier μ moves every peak, so the earlier one is then no guide.
     guided = warm is not None and previous is not None and previous.mu < surface.origin
     peak = search(surface, warm, thorough or not guided)
-    curvature = Curvature(surface, peak.x)
-    x = name_sources(curvature, "auto")[0] if previous is None or warm is None else follow(curvature, previous)
-    return Estimate(surface.to_dynamics(x), surface.evaluate(x)[0], peak.converged)
+    x, labels = name_sources(Curvature(surface, peak.x), "auto")
+    at_bound = bool(surface.at_bound(x).any())
+    return Estimate(surface.to_dynamics(x), surface.evaluate(x)[0], peak.converged, at_bound, labels)
 
 
 def surface_for(q: Floats, model: str, estimator: str) -> Surface:

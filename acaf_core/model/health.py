@@ -16,7 +16,6 @@ from acaf_core.model.uncertainty import Curvature
 from acaf_core.model.variants import MODELS, NAMES
 
 RELIABLE_DAYS = 1000
-SURE_LABELS = 0.9
 # The gain in AIC that a larger model must show. With none, the search's best of many peaks would too often find two
 # risks in a series that has one.
 AIC_MARGIN = 4.0
@@ -45,7 +44,7 @@ def fit_warnings(curvature: Curvature, q: pd.Series, labels: Labels, findings: F
         *_infinite_mean(states, q.index),
         *_poor_calibration(states[:-1].cdf(q)),
         *_at_bound(curvature),
-        *label_warnings(labels),
+        *_labels_uncertain(labels),
         *_short_sample(len(q)),
     )
 
@@ -61,8 +60,8 @@ def suggests_penalised(fit: Fit) -> bool:
     return fit.estimator == "mle" and any(warning.code in troubles for warning in fit.warnings)
 
 
-def label_warnings(labels: Labels) -> Iterator[FitWarning]:
-    if labels.confidence is not None and labels.confidence < SURE_LABELS:
+def _labels_uncertain(labels: Labels) -> Iterator[FitWarning]:
+    if labels.confidence is not None and labels.uncertain:
         yield FitWarning(
             "labels_uncertain",
             "The two risks could be under each other's names: the data give these names a confidence of only "

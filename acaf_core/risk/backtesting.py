@@ -30,7 +30,7 @@ class Backtest:
     scores: pd.DataFrame  # method, level, days, breaches, expected, quantile_loss and the keys of TEST_MEANINGS
     forecasts: pd.DataFrame  # date, q, method, level, var, es
     real_time: pd.DataFrame  # date, sigma, alpha1, alpha2, dominant: as known the evening before
-    drift: pd.DataFrame  # date, converged and the parameters: a row for each refit
+    drift: pd.DataFrame  # date, converged, at_bound, renamed and the parameters: a row for each refit
     failures: pd.DataFrame  # date, model, reason
     below_mu: pd.DataFrame  # date, model, q, mu: values that the fit in force held to be impossible
 
@@ -109,7 +109,13 @@ def _real_time(tested: pd.DataFrame, parts: list[States], splits_risk: bool) -> 
 
 def _drift(dates: pd.Index, refits: list[Refit]) -> pd.DataFrame:
     return pd.DataFrame(
-        {"date": date, "converged": fit.converged, **fit.dynamics.params}
+        {
+            "date": date,
+            "converged": fit.converged,
+            "at_bound": fit.at_bound,
+            "renamed": fit.renamed,
+            **fit.dynamics.params,
+        }
         for date, fit in zip(dates, refits, strict=True)
         if fit.dynamics and not fit.failure
     )

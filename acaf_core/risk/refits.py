@@ -8,7 +8,7 @@ from threading import Event
 import numpy as np
 
 from acaf_core.errors import InputError
-from acaf_core.model import MODELS, Dynamics, estimate
+from acaf_core.model import MODELS, Dynamics, estimate, likeness
 from acaf_core.progress import Progress
 from acaf_core.risk.schedule import Window
 
@@ -24,6 +24,9 @@ class Refit:
     dynamics: Dynamics | None
     trained: Window
     converged: bool = False
+    at_bound: bool = False
+    sure_of_names: bool = False
+    renamed: bool = False  # its names are the reverse of the last window's
     failure: str | None = None
 
 
@@ -66,11 +69,14 @@ def _attempt(q: np.ndarray, window: Window, model: str, estimator: str, previous
         return Refit(None, window, failure=f"The search for the best fit broke down ({error}).")
     if not np.isfinite([found.loglik, *found.dynamics.theta, *found.dynamics.start]).all():
         return Refit(None, window, failure="The search found no parameters that explain these days.")
-    return Refit(found.dynamics, window, found.converged)
+    return Refit(found.dynamics, window, found.converged, found.at_bound, not found.labels.uncertain)
 
 
 def _in_force(q: np.ndarray, model: str, attempts: list[Refit]) -> list[Refit]:
-    """Bridge failures, and keep the two names with their paths from one chain to the next, as a refit does."""
+    """Bridge failures, and keep the two names with their paths until a window's own days clearly reverse them.
+
+    The first window is the shortest and its names the least sure, so they must not bind all later ones.
+    """
     refits = attempts[:1]
     for attempt in attempts[1:]:
         before = refits[-1]
@@ -78,9 +84,9 @@ def _in_force(q: np.ndarray, model: str, attempts: list[Refit]) -> list[Refit]:
             attempt = replace(before, failure=attempt.failure)
         elif before.dynamics and MODELS[model].exchangeable and MODELS[model].splits_risk:
             days = q[attempt.trained.begin : attempt.trained.split]
-            old, new = before.dynamics.states(days), attempt.dynamics.states(days)
-            if np.log(old.alpha1 / old.alpha2) @ np.log(new.alpha1 / new.alpha2) < 0:
-                attempt = replace(attempt, dynamics=attempt.dynamics.swapped())
+            if likeness(attempt.dynamics, before.dynamics, days) < 0:
+                kept = replace(attempt, dynamics=attempt.dynamics.swapped())
+                attempt = replace(attempt, renamed=True) if attempt.sure_of_names else kept
         refits.append(attempt)
     return refits
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from acaf_core.model import PRESETS, dynamics_of, estimate, fit, fit_record, relabel, restore_fit, simulate
+from acaf_core.model import PRESETS, dynamics_of, fit, fit_record, likeness, relabel, restore_fit, simulate
 from acaf_core.model.studies.recovery import is_swapped
 
 
@@ -36,7 +36,7 @@ def test_relabelling_equals_fitting_with_that_rule_and_can_be_undone(contested):
 
 
 def test_auto_takes_variance_where_it_is_clear_and_else_persistence(fitted):
-    assert fit(simulate("btc", 2000)["q"]).labels.rule == "variance"
+    assert fit(simulate("btc", 4000)["q"]).labels.rule == "variance"
     assert relabel(fitted, "variance").labels.confidence < 0.975
     assert fitted.labels.rule == "persistence"
 
@@ -47,6 +47,35 @@ def test_auto_falls_back_on_the_level_when_neither_rule_can_tell():
     tied = next(result for result in fits if result.labels.rule == "level")
     assert (tied.paths["dominant"] == "endopathic").mean() > 0.5
     assert "labels_uncertain" in [warning.code for warning in tied.warnings]
+
+
+def test_at_a_bound_auto_takes_the_names_of_the_penalised_fit():
+    truth = simulate("sp500", 1000, seed=1)
+    plain, penalised = (fit(truth["q"], estimator=estimator) for estimator in ("mle", "penalised"))
+    assert "at_bound" in [warning.code for warning in plain.warnings]
+    assert (plain.labels.rule, penalised.labels.rule) == ("penalised", "persistence")
+    assert plain.labels.confidence == pytest.approx(penalised.labels.confidence, abs=0.01)
+    assert not is_swapped(plain.paths, truth)
+
+
+def test_a_penalised_fit_with_other_paths_lends_no_names():
+    q = simulate("sp500", 1000, seed=6)["q"]
+    plain, penalised = (fit(q, estimator=estimator) for estimator in ("mle", "penalised"))
+    assert abs(likeness(dynamics_of(plain), dynamics_of(penalised), q)) < 0.5
+    assert plain.labels.rule == "level" and plain.labels.uncertain
+
+
+def test_likeness_turns_with_the_names(q, fitted):
+    dynamics = dynamics_of(fitted)
+    assert [likeness(dynamics, other, q) for other in (dynamics, dynamics.swapped())] == pytest.approx([1, -1])
+
+
+@pytest.mark.parametrize("until", ["2008", "2011", "2016", "2019"])
+def test_earlier_years_of_the_sp500_get_the_names_of_the_whole(real_maxima, until):
+    q = real_maxima("sp500")
+    early = fit(q[:until])
+    assert likeness(dynamics_of(early), dynamics_of(fit(q)), q[:until]) > 0.5
+    assert (early.paths["dominant"] == "exopathic").mean() < 0.2
 
 
 @pytest.mark.parametrize("preset", PRESETS)
@@ -62,8 +91,6 @@ def test_a_refit_keeps_the_names_with_their_paths(contested, rule):
     refit = fit(q, previous=earlier)
     assert refit.labels.rule == "previous"
     assert not is_swapped(refit.paths, earlier.paths_on(q))
-    light = estimate(q, previous=dynamics_of(earlier))
-    assert light.dynamics.theta == pytest.approx(dynamics_of(refit).theta, rel=1e-2)
 
 
 def test_a_previous_fit_with_one_source_lends_no_names(q, fitted):

@@ -8,7 +8,7 @@ import pytest
 
 from acaf_app.cli import main
 from acaf_core import InputError
-from acaf_core.model import fit
+from acaf_core.model import fit, simulate
 from acaf_core.risk import METHOD_TITLES, TEST_MEANINGS, BacktestOptions, backtest, forecast_history
 from acaf_core.risk.schedule import Window, windows
 from acaf_core.risk.verdict import verdict
@@ -93,6 +93,18 @@ def test_names_stay_with_their_paths_across_refits(q):
     assert (drift["delta1"] > drift["gamma1"]).nunique() == 1
 
 
+def test_wrong_early_names_are_reversed_once_the_data_are_clear_and_not_before():
+    truth = simulate("ge", 2000, seed=3)
+    options = BacktestOptions(start=200, refit_every=300)
+    run = backtest(truth["q"], options)
+    (turn,) = run.drift.loc[run.drift["renamed"], "date"]
+    right = run.real_time.set_index("date")["dominant"] == truth["dominant"][200:]
+    assert right[right.index < turn].mean() < 0.2 and right[turn:].mean() > 0.9
+    assert not fit(truth["q"][truth.index < turn]).labels.uncertain
+    earlier = backtest(truth["q"][truth.index < turn], options).real_time
+    assert earlier.equals(run.real_time[: len(earlier)])
+
+
 def test_failed_windows_are_listed_and_bridged(q):
     frozen = q[:700].reset_index(drop=True)
     frozen[:150] = frozen[400:500] = 0.05
@@ -171,3 +183,12 @@ def test_the_forecast_survives_lehman(real_data):
     q = pd.read_csv(real_data / "maxima/us_financials.csv", index_col="date", parse_dates=True)["q"]
     scores = backtest(q[:"2011"], BacktestOptions(refit_every=250)).scores.set_index("method")
     assert (scores.loc["calibrated", "loss_ratio"] < 1.1).all()
+
+
+def test_the_sp500_is_named_in_real_time_as_in_hindsight(real_data):
+    q = pd.read_csv(real_data / "maxima/sp500.csv", index_col="date", parse_dates=True)["q"]
+    run = backtest(q, BacktestOptions(refit_every=250))
+    seen, hindsight = run.real_time.set_index("date")["dominant"], fit(q).paths["dominant"][1000:]
+    assert (seen == hindsight).mean() > 0.9
+    assert (seen[hindsight == "exopathic"] == "exopathic").mean() > 0.8
+    assert run.drift["at_bound"].nunique() == 2  # the refits move between two peaks, and the names survive it
