@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 current_job: ContextVar[str | None] = ContextVar("current_job", default=None)
 
-DETAILS = ("job", "kind", "subject", "seconds", "method", "path", "status", "user", "worker")
+DETAILS = ("job", "kind", "subject", "reason", "seconds", "method", "path", "status", "user", "worker")
 
 
 class JsonFormatter(logging.Formatter):

@@ -3,17 +3,19 @@
 import argparse
 import os
 import socket
+import struct
 import sys
 import webbrowser
 from threading import Thread
 from typing import Any
 
-from acaf_app.settings import Settings, load_settings
+from acaf_app.services import services
+from acaf_app.settings import Settings
 from acaf_app.web.credentials import access_token
 from acaf_core import InputError
-from acaf_core.workspace import Workspace
 
 THREADS = 16
+SILENCE_SECONDS = 60
 STOP_SECONDS = 8  # within the ten that Docker allows
 
 
@@ -30,18 +32,21 @@ def run(arguments: argparse.Namespace) -> None:
     for name in ("host", "port", "data_dir"):
         if value := getattr(arguments, name):
             os.environ[f"ACAF_{name.upper()}"] = value  # which is how the workers learn of it too
-    settings = load_settings()
-    Workspace(settings.root, settings.limits)  # refuse a newer or unwritable folder here, in plain words
+    settings = services().settings  # what is wrong with the settings or the folder is said here, in plain words
     _serve(settings, _listen(settings), arguments.open)
 
 
 def _listen(settings: Settings) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
-        return socket.create_server((settings.host, settings.port), family=family, backlog=1024)
+        listener = socket.create_server((settings.host, settings.port), family=family, backlog=1024)
     except OSError as error:
         place = f"{settings.host}, port {settings.port}"
         raise InputError(f"Cannot listen on {place}: {error.strerror}. Choose another --host or --port.") from None
+    # gunicorn's threads would wait for ever on a client that vanished mid-request. Connections inherit these limits.
+    for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+        listener.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", SILENCE_SECONDS, 0))
+    return listener
 
 
 def _link(settings: Settings) -> str:

@@ -1,6 +1,7 @@
 """Where pages, the API and the schedule hand in jobs, and where lost ones are found again."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from acaf_core import InputError
 log = logging.getLogger(__name__)
 
 MOST_ATTEMPTS = 2
+MOST_RESTARTS = 5  # bounded, because the job may be what brings the server down
 WORKER_DIED = (
     "The worker stopped twice while running this job, most often for lack of memory. Nothing was changed. "
     "Try fewer series or a shorter span."
@@ -38,37 +40,54 @@ class JobBoard:
         check_request(kind, arguments)
         job = self.records.add(kind, subject, arguments)
         log.info("job queued", extra={"job": job.id, "kind": kind, "subject": subject})
-        try:
-            self._offer(job)
-        except Exception:  # the record is safe on disk, and `recover` offers it again
-            log.warning("the queue cannot be reached", extra={"job": job.id}, exc_info=True)
+        self.offer_ready(subject)
         return job
 
     def must_wait(self, job: Job) -> bool:
-        """Changes to one analysis happen in the order they were asked for."""
-        earlier = (other for other in self.records.active(job.subject) if other.submitted < job.submitted)
-        return any(KINDS[other.kind].changes_analysis for other in earlier)
+        return all(other.id != job.id for other in _ready(self.records.active(job.subject)))
 
-    def recover(self) -> None:
+    def offer_ready(self, subject: str) -> None:
+        try:
+            self._offer(self.records.active(subject))
+        except Exception:  # the records are safe on disk, and `recover` offers them again
+            log.warning("the queue cannot be reached", extra={"subject": subject}, exc_info=True)
+
+    def recover(self, *, after_restart: bool = False) -> None:
         """Retry the jobs of dead workers, and offer every waiting job in case the queue has lost it."""
-        for seen in self.records.active():
+        active = self.records.active()
+        for seen in active:
             if seen.state != "queued":
                 with self.records.claim(seen.id) as job:
                     if job and job.state != "queued":
-                        self._settle_orphan(job)
-        for job in self.records.active():
-            if job.state == "queued" and not self.must_wait(job):
-                self._offer(job)
+                        self._settle_orphan(job, after_restart)
+        self._offer(active)
 
-    def _settle_orphan(self, job: Job) -> None:
+    def _settle_orphan(self, job: Job, after_restart: bool) -> None:
+        again = replace(job, state="queued", message="The worker stopped. Trying again.")
         if job.ended:
             self.records.end(job)
-        elif job.attempts >= MOST_ATTEMPTS:
+        elif self.records.is_cancelled(job):
+            self.records.end(replace(job, state="cancelled", message="Cancelled."))
+        elif after_restart and job.restarts < MOST_RESTARTS:
+            log.warning("job queued again: the server stopped", extra={"job": job.id})
+            self.records.save(replace(again, attempts=job.attempts - 1, restarts=job.restarts + 1))
+        elif job.attempts < MOST_ATTEMPTS:
+            log.warning("job queued again: its worker died", extra={"job": job.id})
+            self.records.save(again)
+        else:
             log.error("job failed: its worker died again", extra={"job": job.id})
             self.records.end(replace(job, state="failed", message=WORKER_DIED))
-        else:
-            log.warning("job queued again: its worker died", extra={"job": job.id})
-            self.records.save(replace(job, state="queued", progress=0.0, message="The worker stopped. Trying again."))
 
-    def _offer(self, job: Job) -> None:
-        self.queue.offer(job.id, KINDS[job.kind].lane)
+    def _offer(self, active: list[Job]) -> None:
+        for job in _ready(active):
+            self.queue.offer(job.id, KINDS[job.kind].lane)
+
+
+def _ready(active: list[Job]) -> Iterator[Job]:
+    """The waiting jobs that may start. Changes to one analysis happen in the order they were asked for."""
+    changing = set()
+    for job in active:
+        if job.state == "queued" and job.subject not in changing:
+            yield job
+        if KINDS[job.kind].changes_analysis:
+            changing.add(job.subject)

@@ -1,6 +1,5 @@
 """The same jobs on Celery workers that share the data folder. Redis carries only job ids."""
 
-import multiprocessing
 from collections.abc import Callable
 from typing import Any
 
@@ -32,22 +31,19 @@ class CeleryQueue:
         if self._redis.set(f"acaf:offered:{job_id}", 1, nx=True, ex=RESEND_SECONDS):
             self._celery.send_task(TASK, args=[job_id], queue=f"acaf.{lane}")
 
-    def work(self, run: Callable[[str, Stop], object], lanes: tuple[str, ...]) -> None:
+    def work(self, run: Callable[[str, Stop], None], lanes: tuple[str, ...]) -> None:
         """Take jobs, one at a time, until told to stop. Celery replaces a process that dies."""
-        stop = multiprocessing.get_context("fork").Event()
+        stop = Stop()
 
         @self._celery.task(name=TASK)
         def run_job(job_id: str) -> None:
             self._redis.delete(f"acaf:offered:{job_id}")  # so that a job which must wait or retry is sent again
             run(job_id, stop)
 
-        def hand_back_jobs(**_: Any) -> None:
-            stop.set()
-
         def keep_our_logging(**_: Any) -> None:
             """Celery leaves logging alone when this signal has a receiver."""
 
-        signals.worker_shutting_down.connect(hand_back_jobs)
+        signals.worker_shutting_down.connect(stop.set)
         signals.setup_logging.connect(keep_our_logging)
         queues = ",".join(f"acaf.{lane}" for lane in lanes)
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]

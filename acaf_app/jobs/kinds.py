@@ -1,7 +1,9 @@
 """Every kind of job. Each returns a sentence for whoever asked, and is safe to run twice."""
 
+import math
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from inspect import signature
 from typing import Any
@@ -59,8 +61,8 @@ def _create(task: Task, model: str | None = None, estimator: str | None = None, 
         try:
             importing.read_draft(workspace, subject, None, portion(task.progress, 0, 0.6))
             fitting.fit_analysis(workspace, subject, model, estimator, labels, None, portion(task.progress, 0.6, 1))
-        except InputError:
-            workspace.delete(subject)
+        except Exception:
+            workspace.discard_draft(subject)
             raise
     return ""
 
@@ -86,8 +88,13 @@ def _revise(task: Task, source: str, change: str) -> str:
 def _backtest(task: Task, start: int | None = None, refit_every: int | None = None, window: int | None = None) -> str:
     given = {"start": start, "refit_every": refit_every, "window": window}
     chosen = {name: value for name, value in given.items() if value not in (None, "")}
-    fitting.backtest_analysis(task.workspace, task.subject, chosen, os.cpu_count() or 1, task.progress)
+    fitting.backtest_analysis(task.workspace, task.subject, chosen, _cores(), task.progress)
     return "The backtest is ready."
+
+
+def _cores() -> int:
+    """A container may be confined to fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _volatility(task: Task) -> str:
@@ -101,7 +108,8 @@ def _study(task: Task) -> str:
 
 
 def _send_alerts(task: Task) -> None:
-    send_alerts(task.workspace, task.workspace.open(task.subject), task.settings.webhook_url)
+    with suppress(InputError):  # another process is sending them; that is no reason for the job to fail
+        send_alerts(task.workspace, task.workspace.open(task.subject), task.settings.webhook_url)
 
 
 KINDS = {
@@ -126,8 +134,12 @@ def check_request(kind: str, arguments: dict[str, Any]) -> None:
     if unknown := sorted(set(arguments) - set(names)):
         raise InputError(f"A {kind} job has no option {unknown[0]!r}. It takes: {', '.join(names) or 'none'}.")
     for parameter in accepted:
-        if isinstance(parameter.default, bool) and not isinstance(arguments.get(parameter.name, False), bool):
+        value = arguments.get(parameter.name, parameter.default)
+        if isinstance(parameter.default, bool) and not isinstance(value, bool):
             raise InputError(f"{parameter.name} must be true or false.")
+        is_nested = isinstance(value, list | dict) and parameter.name != "options"
+        if is_nested or (isinstance(value, float) and not math.isfinite(value)):
+            raise InputError(f"{parameter.name} must be one word or number.")
 
 
 def remedies(error: InputError, job_arguments: dict[str, Any]) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """The default queue, on diskcache, and what any other must offer."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Protocol
 
@@ -17,14 +18,20 @@ class DiskQueue:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(mode=0o700, exist_ok=True)
         folder.chmod(0o700)  # diskcache unpickles what it finds
-        self._lanes = diskcache.Index(str(folder))  # an Index never evicts
+        self._folder = folder
+
+    @cached_property
+    def _lanes(self) -> diskcache.Index:
+        """Opened on first use: SQLite must not cross a fork, and a full disk must not keep the server from starting."""
+        return diskcache.Index(str(self._folder))  # an Index never evicts
 
     def offer(self, job_id: str, lane: str) -> None:
         if job_id not in self._lanes:
             self._lanes[job_id] = lane
 
-    def waiting(self, lanes: tuple[str, ...]) -> list[str]:
-        return [job_id for job_id in list(self._lanes) if self._lanes.get(job_id) in lanes]
-
-    def withdraw(self, job_id: str) -> None:
-        self._lanes.pop(job_id, None)
+    def take(self, lanes: tuple[str, ...]) -> str | None:
+        """The oldest job in these lanes."""
+        for job_id in list(self._lanes):
+            if self._lanes.get(job_id) in lanes and self._lanes.pop(job_id, None):
+                return job_id
+        return None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ from acaf_core.workspace.files import (
 )
 
 KEPT_DAYS = 7
+DOUBLE_CLICK = timedelta(seconds=2)
 
 
 class QueueFull(InputError):
@@ -43,6 +45,7 @@ class Job:
     progress: float = 0.0
     message: str = ""
     attempts: int = 0
+    restarts: int = 0  # how often the whole server died under it
     # A failure that one choice would mend: the arguments to run again with, and a label for each.
     remedies: list[dict[str, Any]] = field(default_factory=list)
 
@@ -64,9 +67,9 @@ class JobRecords:
         """Record a job. Asking twice for the same work, as a double click does, gives the first job again."""
         with locked(self._marks / "add.lock"):
             active = self.active()
-            for job in active:
-                if (job.kind, job.subject, job.arguments) == (kind, subject, arguments) and not self.is_cancelled(job):
-                    return job
+            last = next((job for job in reversed(active) if job.subject == subject), None)
+            if last and (last.kind, last.arguments) == (kind, arguments) and self._can_stand_in(last):
+                return last
             if len(active) >= self._limit:
                 raise QueueFull(f"The queue is full: {len(active)} jobs are waiting. Try again in a minute.")
             job = Job(new_id(), kind, checked_id(subject, "analysis"), arguments, now())
@@ -74,10 +77,15 @@ class JobRecords:
             self.dismiss_failure(subject)
             return job
 
+    def _can_stand_in(self, job: Job) -> bool:
+        """One that began a while ago may be working on data that has changed since."""
+        is_fresh = job.state == "queued" or datetime.now(UTC) - datetime.fromisoformat(job.submitted) < DOUBLE_CLICK
+        return is_fresh and not job.ended and not self.is_cancelled(job)
+
     def get(self, job_id: str) -> Job:
         name = f"{checked_id(job_id, 'job')}.json"
         if job := _read(self._active / name):
-            return job
+            return self._with_progress(job)
         if job := _read(self._ended / name):
             return job if job.ended else replace(job, state="failed", message=DISK_FULL)
         raise NotFound(f"There is no such job. Jobs are forgotten {KEPT_DAYS} days after they end.")
@@ -85,10 +93,22 @@ class JobRecords:
     def active(self, subject: str | None = None) -> list[Job]:
         """Oldest first."""
         jobs = (_read(path) for path in self._active.glob("*.json"))
-        return sorted((j for j in jobs if j and subject in (None, j.subject)), key=lambda job: job.submitted)
+        chosen = (self._with_progress(job) for job in jobs if job and subject in (None, job.subject))
+        return sorted(chosen, key=lambda job: job.submitted)
 
-    def save(self, job: Job, *, durable: bool = True) -> None:
-        write_json(self._active / f"{job.id}.json", asdict(job), durable=durable)
+    def save(self, job: Job) -> None:
+        remove(self._marks / f"{job.id}.progress")
+        write_json(self._active / f"{job.id}.json", asdict(job))
+
+    def report(self, job: Job, progress: float, message: str) -> None:
+        """Too frequent to sync, so kept apart from the record, which a power cut must not tear."""
+        write_json(self._marks / f"{job.id}.progress", {"progress": progress, "message": message}, durable=False)
+
+    def _with_progress(self, job: Job) -> Job:
+        if job.state == "running":
+            with suppress(FileNotFoundError, ValueError):
+                return replace(job, **read_json(self._marks / f"{job.id}.progress"))
+        return job
 
     def end(self, job: Job) -> None:
         try:
@@ -120,6 +140,10 @@ class JobRecords:
                 if job and not job.ended:
                     self.end(replace(job, state="cancelled", message="Cancelled."))
         return self.get(job_id)
+
+    def cancel_all(self, subject: str) -> None:
+        for job in reversed(self.active(subject)):  # newest first, so that ending one does not start the next
+            self.cancel(job.id)
 
     def is_cancelled(self, job: Job) -> bool:
         return (self._marks / f"{job.id}.cancel").exists()

@@ -21,19 +21,18 @@ REPORT_SECONDS = 0.1
 GRACE_SECONDS = 4  # for a job to notice that it must end, before its process is ended for it
 
 
-def run_job(job_id: str, stop: Stop) -> bool:
-    """Run the job if it is free to run. Return whether its queue entry has served its purpose."""
+def run_job(job_id: str, stop: Stop) -> None:
+    """Run the job if it is free to run. If not, the board offers it again once it is."""
     board = services().jobs
     with board.records.claim(job_id) as job:
-        if job is None or job.state != "queued":
-            return True
-        if stop.is_set() or board.must_wait(job):
-            return False
+        if job is None or job.state != "queued" or stop.is_set() or board.must_wait(job):
+            return
         token = current_job.set(job.id)
         try:
-            return Attempt(job, board.records, stop).run().ended
+            Attempt(job, board.records, stop).run()
         finally:
             current_job.reset(token)
+    board.offer_ready(job.subject)
 
 
 class Attempt:
@@ -44,14 +43,17 @@ class Attempt:
         self._settled = threading.Event()
         self._writing = threading.Lock()  # jobs may report from several threads
 
-    def run(self) -> Job:
+    def run(self) -> None:
         began = time.monotonic()
         log.info("job started", extra={"kind": self._job.kind, "subject": self._job.subject})
         threading.Thread(target=self._watch, daemon=True).start()
         outcome = self._outcome()
         self._settle(outcome)
-        log.info("job %s", outcome.state, extra={"seconds": round(time.monotonic() - began, 3)})
-        return outcome
+        details = {"seconds": round(time.monotonic() - began, 3)}
+        if outcome.state == "failed":
+            log.warning("job failed", extra=details | {"reason": outcome.message})
+        else:
+            log.info("job %s", outcome.state if outcome.ended else "handed back", extra=details)
 
     def _outcome(self) -> Job:
         job = self._job
@@ -66,6 +68,8 @@ class Attempt:
         except InputError as error:
             return replace(job, state="failed", message=str(error), remedies=remedies(error, job.arguments))
         except Exception as error:
+            if self._records.is_cancelled(job):  # its analysis may have been deleted from under it
+                return self._interrupted()
             log.exception("job raised")
             unexpected = f"Something went wrong inside the program ({type(error).__name__}). Its log has job {job.id}."
             return replace(job, state="failed", message=DISK_FULL if is_disk_full(error) else unexpected)
@@ -86,7 +90,7 @@ class Attempt:
         with self._writing, suppress(OSError):  # lost progress is no reason to fail
             if time.monotonic() - self._reported > REPORT_SECONDS and not self._settled.is_set():
                 self._reported = time.monotonic()
-                self._records.save(replace(self._job, progress=float(fraction), message=message), durable=False)
+                self._records.report(self._job, float(fraction), message)
 
     def _settle(self, outcome: Job) -> None:
         with self._writing:

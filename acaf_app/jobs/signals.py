@@ -1,12 +1,22 @@
 """How a running job is told to end early."""
 
-from typing import Protocol
+import mmap
 
 
-class Stop(Protocol):
-    """Set when the worker is shutting down."""
+class Stop:
+    """Set when the worker is shutting down.
 
-    def is_set(self) -> bool: ...
+    It takes no lock, so a signal handler may set it and a killed process cannot jam it. Forked processes share it.
+    """
+
+    def __init__(self) -> None:
+        self._flag = mmap.mmap(-1, 1)
+
+    def set(self, *_: object, **__: object) -> None:
+        self._flag[0] = 1
+
+    def is_set(self) -> bool:
+        return bool(self._flag[0])
 
 
 class Interrupted(BaseException):

@@ -40,10 +40,13 @@ class Supervisor(threading.Thread):
     def _supervise(self) -> None:
         settings, jobs = self._services.settings, self._services.jobs
         pool = WorkerPool(0 if settings.redis_url else settings.workers)
+        is_first = True
 
         def tick() -> None:
+            nonlocal is_first
+            after_restart, is_first = is_first, False
             pool.fill()
-            jobs.recover()
+            jobs.recover(after_restart=after_restart)
 
         # A slow webhook must not delay the replacing of a worker.
         chores = (lambda: do_chores(self._services), CHORE_SECONDS)

@@ -5,13 +5,15 @@ import os
 import signal
 import sys
 import threading
+import time
 
 from threadpoolctl import threadpool_limits
 
 from acaf_app.jobs.queues import DiskQueue
 from acaf_app.jobs.runner import run_job
+from acaf_app.jobs.signals import Stop
+from acaf_app.jobs.warming import warm_up_in_turn
 from acaf_app.services import services
-from acaf_core.workspace import warm_up
 
 log = logging.getLogger("acaf_app.jobs.worker")
 
@@ -20,13 +22,13 @@ POLL_SECONDS = 0.05
 
 def prepare() -> None:
     """Pay for imports and kernels before the first job."""
-    warm_up()
+    warm_up_in_turn(services().settings)
     threadpool_limits(1)
     log.info("worker ready")
 
 
 def work(lanes: tuple[str, ...]) -> None:
-    stop = threading.Event()
+    stop = Stop()
 
     def stop_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)  # returns when the pool closes the pipe, or dies
@@ -36,17 +38,16 @@ def work(lanes: tuple[str, ...]) -> None:
     queue = services().jobs.queue
     assert isinstance(queue, DiskQueue)
     prepare()
-    signal.signal(signal.SIGTERM, lambda *_: stop.set())
+    signal.signal(signal.SIGTERM, stop.set)
     while not stop.is_set():
         try:
-            taken = next((job_id for job_id in queue.waiting(lanes) if run_job(job_id, stop)), None)
-            if taken:
-                queue.withdraw(taken)
+            if job_id := queue.take(lanes):
+                run_job(job_id, stop)
             else:
-                stop.wait(POLL_SECONDS)
+                time.sleep(POLL_SECONDS)
         except Exception:
             log.exception("cannot take jobs")
-            stop.wait(2)
+            time.sleep(2)
 
 
 if __name__ == "__main__":

@@ -72,8 +72,8 @@ class Gate:
                 return True
         elif session.get("signed_in"):
             return True
-        bearer = request.authorization
-        return bool(bearer and bearer.token) and self._accepts(bearer.token or "", self._token)  # type: ignore[union-attr]
+        given = request.authorization.token if request.authorization else None
+        return self._accepts(given, self._token) if given else False
 
     def _accepts(self, given: str, expected: str) -> bool:
         address = client_address(self._settings)
@@ -87,10 +87,9 @@ class Gate:
     def _login(self) -> ResponseReturnValue:
         settings = self._settings
         request.max_content_length = 4096
-        given = request.form.get("secret") if request.method == "POST" else request.args.get("token")
-        if given is not None and self._accepts(
-            given, settings.password if settings.login == "password" else self._token
-        ):
+        uses_token = settings.login == "token"
+        given = request.form.get("secret", request.args.get("token") if uses_token else None)
+        if given is not None and self._accepts(given, self._token if uses_token else settings.password):
             session.clear()
             session.permanent = True
             session["signed_in"] = True

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from math import inf
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request
@@ -59,6 +60,7 @@ def read_analysis(analysis_id: str) -> ResponseReturnValue:
 def delete_analysis(analysis_id: str) -> ResponseReturnValue:
     if analysis_id not in workspace().ids():
         raise NotFound("There is no such analysis.")
+    jobs().records.cancel_all(analysis_id)
     workspace().delete(analysis_id)
     return jsonify(id=analysis_id)
 
@@ -114,6 +116,12 @@ def read_or_cancel_job(job_id: str) -> ResponseReturnValue:
     return jsonify(_job(records.cancel(job_id) if request.method == "DELETE" else records.get(job_id)))
 
 
+@api.get("<path:_>")
+def no_such_route(_: str) -> ResponseReturnValue:
+    """Or Dash would answer with its index page, and a script would take that for success."""
+    raise NotFound("The API has nothing to GET at this address. docs/api.md lists its routes.")
+
+
 def _job(job: Job) -> dict[str, Any]:
     shown = {name: getattr(job, name) for name in ("id", "kind", "state", "progress", "message", "attempts")}
     return shown | {"analysis": job.subject}
@@ -125,7 +133,7 @@ def _accepted(job: Job) -> ResponseReturnValue:
 
 def _records(name: str, table: Any) -> Response:
     table = table.astype({"date": str}) if table["date"].dtype == object else table
-    rows = table.astype(object).where(table.notna() & ~table.isin([float("inf")]), None).to_dict("records")
+    rows = table.astype(object).where(table.notna() & ~table.isin([inf, -inf]), None).to_dict("records")
     return jsonify({name: rows})
 
 

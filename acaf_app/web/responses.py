@@ -3,6 +3,7 @@
 import logging
 import time
 
+from dash.exceptions import DependencyException
 from flask import Flask, Response, g, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
@@ -21,6 +22,8 @@ def explain(error: Exception) -> tuple[int, str]:
     """An HTTP status and a message that is fit to show."""
     if isinstance(error, HTTPException):
         return error.code or 500, error.description or error.name
+    if isinstance(error, DependencyException):
+        return 404, "There is no such file. Reload the page."
     if is_disk_full(error):
         return 507, DISK_FULL
     for kind, status in STATUSES.items():

@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from acaf_app.components.feedback import report_error
 from acaf_app.jobs.supervisor import Supervisor
+from acaf_app.jobs.warming import warm_up_in_turn
 from acaf_app.locations import ASSETS, PAGES
 from acaf_app.services import services
 from acaf_app.shell import install_shell
@@ -17,7 +18,6 @@ from acaf_app.web.access import Gate
 from acaf_app.web.api import api
 from acaf_app.web.responses import install_responses
 from acaf_app.web.transfers import transfers
-from acaf_core.workspace import warm_up
 
 TEMPLATES = Path(__file__).parents[1] / "templates"
 MOST_CALLBACK_BYTES = 4 * 2**20
@@ -29,7 +29,7 @@ def start_server() -> tuple[Flask, Supervisor]:
     supervisor = Supervisor(services())
     supervisor.start()
     atexit.register(supervisor.close)
-    threading.Thread(target=warm_up, daemon=True).start()
+    threading.Thread(target=warm_up_in_turn, args=[services().settings], daemon=True).start()
     return server, supervisor
 
 

@@ -21,7 +21,7 @@ def start_draft(draft: Analysis, kind: str, **arguments: Any) -> Job:
     try:
         return jobs().submit(kind, draft.id, **arguments)
     except BaseException:
-        workspace().delete(draft.id)
+        workspace().discard_draft(draft.id)
         raise
 
 

@@ -1,7 +1,6 @@
 """Streaming a multipart request to disk, so that a gigabyte costs no memory."""
 
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +14,6 @@ from acaf_app.services import workspace
 from acaf_core import InputError
 from acaf_core.workspace.files import DISK_FULL, new_id, remove, staged
 
-RESERVE_BYTES = 32 * 2**20  # left free by uploads, so that jobs can still record how they ended
 FRAMING_BYTES = 2**16
 BROKEN = "The upload broke off before its end, so nothing was kept. Send it again."
 
@@ -31,7 +29,7 @@ def received_upload() -> Iterator[tuple[str, dict[str, str]]]:
         abort(411, "Send the upload with a Content-Length header.")
     if size > limits.upload_bytes + FRAMING_BYTES:
         abort(413, f"The upload is {size / 2**20:,.0f} MB, over the limit of {limits.upload_bytes / 2**20:,.0f} MB.")
-    if size + RESERVE_BYTES > shutil.disk_usage(workspace().root).free:
+    if not workspace().make_room(size):
         abort(507, DISK_FULL)
     request.max_content_length = size + 1  # Werkzeug refuses a body that reaches the limit
     upload_id = new_id()

@@ -1,8 +1,11 @@
 """The two ways an analysis grows. Files are written first, and count only once the manifest names them."""
 
 import hashlib
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -48,10 +51,19 @@ def commit_data(
     }
 
     def change(manifest: Manifest) -> Manifest:
+        _restart_grace(proposal.folder, manifest)
         manifest = replace(manifest, **values)
         return also(replace(proposal, manifest=manifest), manifest) if also else manifest
 
     return workspace.edit(proposal.id, change)
+
+
+def _restart_grace(folder: Path, manifest: Manifest) -> None:
+    """Files that no manifest names are removed by age, and a reader or a backup may still want these."""
+    sources = (folder / "sources" / source.id for source in manifest.sources)
+    for path in (folder / "maxima" / f"{manifest.maxima}.parquet", *sources):
+        with suppress(OSError):
+            os.utime(path)
 
 
 def commit_result(

@@ -1,5 +1,6 @@
 """The data folder: which analyses exist, and how one is changed without losing another's change."""
 
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
@@ -30,6 +31,7 @@ from acaf_core.workspace.manifest import FORMAT, Manifest, check_format
 DRAFTS, ANALYSES, TRASH = "drafts", "analyses", "trash"
 DRAFT_DAYS, TRASH_DAYS = 7, 30
 MANIFEST = "analysis.json"
+RESERVE_BYTES = 32 * 2**20  # left free by uploads, so that jobs can still record how they ended
 
 
 class Workspace:
@@ -131,14 +133,17 @@ class Workspace:
 
     def delete(self, analysis_id: str) -> None:
         """Works on a damaged analysis too. A draft goes for good; an analysis goes to the trash."""
+        self.discard_draft(analysis_id)
         with locked(self._lock(analysis_id, "edit")):
-            with suppress(FileNotFoundError):
-                move(self.root / DRAFTS / analysis_id, self.upload_folder(analysis_id))
-                remove(self.upload_folder(analysis_id))
             folder = self.root / ANALYSES / analysis_id
             if folder.is_dir():
                 folder.touch()  # its time in the trash counts from now
                 move(folder, self.root / TRASH / analysis_id)
+
+    def discard_draft(self, analysis_id: str) -> None:
+        """One that has been fitted meanwhile is left alone."""
+        with locked(self._lock(analysis_id, "edit")):
+            self._erase(self.draft_folder(analysis_id))
 
     def restore(self, analysis_id: str) -> None:
         with locked(self._lock(analysis_id, "edit")), suppress(FileNotFoundError):
@@ -155,10 +160,38 @@ class Workspace:
         for shelf, age in ages.items():
             for path in older_than(self.root / shelf, age):
                 if path.name not in in_use:
-                    remove(path)
+                    self._erase(path)
+        existing = {*self.ids(DRAFTS), *self.ids(ANALYSES), *self.ids(TRASH)}
+        for path in older_than(self.root / "locks", DAY):
+            if path.stem not in existing:
+                remove(path)
+        self.make_room(0)
         for analysis in self.readable():
             if analysis.id not in in_use:
                 analysis.remove_leftovers()
+
+    def make_room(self, size: int) -> bool:
+        """Whether `size` bytes fit. The trash gives way, oldest first, but only if that is enough."""
+        lacking = size + RESERVE_BYTES - shutil.disk_usage(self.root).free
+        doomed = []
+        with suppress(FileNotFoundError):  # restored or erased meanwhile
+            for folder in sorted((self.root / TRASH).iterdir(), key=lambda path: path.stat().st_mtime):
+                if lacking <= 0:
+                    break
+                doomed.append(folder)
+                lacking -= sum(path.stat().st_size for path in folder.rglob("*"))
+        if lacking > 0:
+            return False
+        for folder in doomed:
+            self._erase(folder)
+        return True
+
+    def _erase(self, folder: Path) -> None:
+        """Out of sight first, so that nobody meets half of it. `tidy` clears what a crash leaves in `uploads/`."""
+        aside = self.upload_folder(new_id())
+        with suppress(FileNotFoundError):
+            move(folder, aside)
+            remove(aside)
 
     def _lock(self, analysis_id: str, purpose: str) -> Path:
         return self.root / "locks" / f"{checked_id(analysis_id, 'analysis')}.{purpose}"
