@@ -5,7 +5,7 @@ import threading
 from pathlib import Path
 
 from dash import Dash, Input
-from flask import Flask, jsonify
+from flask import Flask, abort, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from acaf_app.components.feedback import report_error
@@ -25,7 +25,7 @@ MOST_CALLBACK_BYTES = 4 * 2**20
 
 def start_server() -> tuple[Flask, Supervisor]:
     """Build the WSGI application and start its background work. Dash's registries allow one a process."""
-    server = _build()
+    server = build_server()
     supervisor = Supervisor(services())
     supervisor.start()
     atexit.register(supervisor.close)
@@ -33,7 +33,7 @@ def start_server() -> tuple[Flask, Supervisor]:
     return server, supervisor
 
 
-def _build() -> Flask:
+def build_server() -> Flask:
     settings = services().settings
     prefix = settings.url_prefix
     server = Flask("acaf_app", static_folder=None, template_folder=TEMPLATES)
@@ -69,6 +69,15 @@ def _build() -> Flask:
         enable_mcp=False,
     )
     install_shell(app)
+
+    @server.before_request
+    def refuse_unknown_callback() -> None:
+        """Dash itself would answer 500, to every tab that was opened before an upgrade."""
+        if request.method == "POST" and request.path == f"{prefix}_dash-update-component":
+            body = request.get_json(silent=True)
+            if not isinstance(body, dict) or str(body.get("output")) not in app.callback_map:
+                abort(400, "This page is out of date. Reload it.")
+
     # Dash adds its router's inline script on the first request, and the policy must name that one too.
     with server.test_request_context(f"{prefix}healthz"):
         server.preprocess_request()

@@ -22,11 +22,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(condition, seconds=90, what="the condition"):
+def wait_for(condition, seconds=90, what="the condition", pause=0.03):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
-        time.sleep(0.03)
+        time.sleep(pause)
     return value
 
 
@@ -48,6 +48,13 @@ def kill_tree(process):
             with contextlib.suppress(psutil.NoSuchProcess):
                 member.kill()
     process.wait()
+
+
+def serve_with(constants):
+    """The command `acaf serve`, with long waits shortened: {"module.NAME": value}."""
+    lines = ["from acaf_app.cli import main"]
+    lines += [f"import {name.rpartition('.')[0]}; {name} = {value!r}" for name, value in constants.items()]
+    return [sys.executable, "-c", "\n".join([*lines, "raise SystemExit(main(['serve']))"])]
 
 
 class Server:
@@ -90,8 +97,12 @@ class Server:
         return self
 
     def kill(self):
-        if self.process.poll() is None:
+        if self.process and self.process.poll() is None:
             kill_tree(self.process)
+
+    def processes(self):
+        master = psutil.Process(self.process.pid)
+        return [master, *master.children(recursive=True)]
 
     def log(self):
         lines = self.log_file.read_text().splitlines(keepends=True)
