@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from acaf_core.data import shaping
-from acaf_core.data.content import decide_content, decide_units, losses_from_returns
+from acaf_core.data import plausibility, shaping
+from acaf_core.data.content import decide_content
 from acaf_core.data.extraction import Extraction
 from acaf_core.data.limits import Limits
 from acaf_core.data.maxima import series_counts, stamp_seconds
@@ -16,6 +16,7 @@ from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.panel import DAY, Panel, Points, Reading, stamp_label
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.data.stamps import SECOND
+from acaf_core.data.units import decide_units, losses_from_returns
 from acaf_core.errors import InputError
 
 _DAY = DAY * SECOND
@@ -31,16 +32,17 @@ class Assembly:
         self.files, self.place = len(files), some(files, 2)
 
     def panel(self, limits: Limits, sheets: Sequence[str]) -> Panel:
-        options, continuing = self.options, self.continuing
+        options, continuing, plan = self.options, self.continuing, self.tables[0].plan
         if not any(len(part) for table in self.tables for part in table.parts):
             raise InputError(f"{self.place}: The value column has no numbers. Choose another, or export the prices.")
         merged = merge(self.tables)
-        few = continuing is not None and len(merged.found) < 100 and not self.tables[0].plan.values.role
+        few = continuing is not None and len(merged.found) < 100 and not plan.values.role
         told = replace(options, content=options.content or continuing.content) if continuing and few else options
         content = decide_content(merged, told, self.repairs)
         if content == "maxima":
             return self._ready_maxima(merged, sheets)
         limits.check("series", len(merged.names), self.place)
+        plausibility.refuse_times_as_series(merged.names, self.place)
         self._choose_tickers(merged)
         intraday = self._is_intraday(merged)
         units = None
@@ -63,12 +65,9 @@ class Assembly:
                 shaping.given_losses(merged.found) if units else shaping.daily_losses(merged.found, names, self.repairs)
             )
         if len(names) == 1 and not intraday and not continuing:
-            raise AmbiguousInput(
-                f"{self.place}: There is only one daily series ({names[0]}), and a worst loss needs several to choose "
-                "from. Add more tickers, use intraday prices, or say that these numbers are ready maxima.",
-                "content",
-                [("maxima", "These are ready maxima")],
-            )
+            raise plausibility.one_series_question(names[0], plan, self.place, self.repairs)
+        if not units:
+            plausibility.check_erratic(points, names, plan, options, self.place, self.repairs)
         return self._finish(points, names, content, interval, units, sheets)
 
     def _ready_maxima(self, merged: Merged, sheets: Sequence[str]) -> Panel:
@@ -252,7 +251,8 @@ class Assembly:
                 "prices in neighbouring intervals of one day" if panel.is_intraday else "prices that move between dates"
             )
             mend = "Choose a longer interval, or bridge empty ones" if panel.is_intraday else "Give more days"
-            raise InputError(f"{self.place}: There is no return on any day: that takes {need}. {mend}.")
+            cautions = plausibility.cautions(self.repairs)
+            raise InputError(f"{self.place}: There is no return on any day: that takes {need}. {cautions}{mend}.")
         for code, lost in (("holiday", days[padded]), ("no_return", days[1:][count[1:] == 0])):
             self.repairs.add(code, len(lost), some([stamp_label(day * DAY, False) for day in lost], 2))
         if spacing not in ("daily", "intraday"):

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from acaf_core.data.date_column import date_kind
 from acaf_core.data.decoding import NoTable
 from acaf_core.data.naming import date_in_name
+from acaf_core.data.numbers import rough_number
 from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.plan import Columns, Keys, Plan, Strand, Values, When
 from acaf_core.data.table import Table
@@ -55,19 +56,28 @@ def _with_time(columns: Columns, when: When, among: range | None = None) -> When
     if time is None and when.kind != "epoch":
         others = [column for column in among or columns.every if column != when.date]
         named = [column for column in columns.headings.with_role("time", "date") if column in others]
+        if not columns.headings.has_fields:  # ORA is a ticker, whose prices may be whole numbers
+            named = [column for column in named if not re.fullmatch("[A-Z]{3}", columns.headings.texts[column])]
         clocks = [column for column in named + others if columns.contents[column] == "clock"]
         numbers = [c for c in named if columns.headings.meanings[c][0] == "time" and _time_kind(columns.table.cells(c))]
         if not any(columns.headings.texts) and when.date is not None and _is_bare_time(columns.table, when.date):
             numbers = [when.date + 1]
         time = next(iter(clocks + numbers), None)
+        hours, minutes = ([c for c in columns.headings.with_role(part) if c in others] for part in ("hour", "minute"))
+        if time is None and hours and (minutes or columns.headings.has_fields):
+            return replace(when, time=hours[0], time_kind="hour", minute=next(iter(minutes), None))
     return (
         when if time is None else replace(when, time=time, time_kind=_time_kind(columns.table.cells(time)) or "clock")
     )
 
 
 def _time_kind(cells: list[str]) -> str:
-    if cells and all(re.fullmatch(r"[0-9]{1,6}", cell) for cell in cells):
-        return "hhmm" if max(map(len, cells)) <= 4 and any(int(cell) % 100 for cell in cells) else "hhmmss"
+    whole = [cell.removesuffix(".0") for cell in cells]
+    if cells and all(re.fullmatch(r"[0-9]{1,9}", cell) for cell in whole):
+        digits = max(map(len, whole))
+        return "hhmmssfff" if digits > 6 else "hhmm" if digits <= 4 and any(int(c) % 100 for c in whole) else "hhmmss"
+    if cells and all(re.fullmatch(r"[0-2]?[0-9]\.[0-5][0-9]\.[0-5][0-9]", cell) for cell in cells):
+        return "dotted"
     return "fraction" if cells and all(re.fullmatch(r"0([.,]\d+)?(e-?\d+)?", cell) for cell in cells) else ""
 
 
@@ -112,7 +122,8 @@ def _is_label(columns: Columns, column: int, stamps: list[tuple[str, ...]]) -> b
     if columns.contents[column] != "number":
         return True
     repeats = len(set(stamps)) < len(stamps) or len(set(cells)) == 1 < len(cells)
-    return (columns.headings.has_fields or repeats) and all(re.fullmatch(r"\d+(\.0)?", cell) for cell in cells)
+    codes = all(re.fullmatch(r"\d+(\.0)?", cell) or rough_number(cell) is None for cell in cells)  # 7203 and 130A
+    return (columns.headings.has_fields or repeats) and codes
 
 
 def _could_be_tickers(columns: Columns, column: int, stamps: list[tuple[str, ...]]) -> bool:
@@ -127,7 +138,7 @@ def _could_be_tickers(columns: Columns, column: int, stamps: list[tuple[str, ...
         return False
     if len(set(stamps)) < 0.7 * len(stamps):
         return len(words) > 1 and len(set(zip(stamps, cells, strict=True))) > 0.9 * len(stamps)
-    is_wide = not columns.headings.has_fields and len(columns.numeric) > 1 and any(columns.headings.texts)
+    is_wide = len({columns.headings.tickers[column] for column in columns.numeric} - {""}) > 1
     return len(list(groupby(cells))) == len(set(cells)) <= max(1, len(cells) / 4) and not is_wide
 
 

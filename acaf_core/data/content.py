@@ -1,4 +1,4 @@
-"""Whether the numbers are prices, returns or maxima, and how returns are written."""
+"""Whether the numbers are prices, returns or maxima."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from acaf_core.data.extraction import Extraction
 from acaf_core.data.merging import Merged
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.vocabulary import PRICE_ROLES, RETURN_ROLES, plain
+from acaf_core.data.vocabulary import PRICE_ROLES, RETURN_ROLES
 from acaf_core.errors import InputError
 
 
@@ -44,8 +44,8 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
         level = np.bincount(found.series, found.value, len(count)) / count.clip(1)
         like_prices = (falls == 0) & (count >= 8) & (level > 5 * typical)
     # A price that went negative for a while wanders slowly; returns jump about.
-    for code in np.flatnonzero(like_returns) if like_prices.any() else []:
-        like_returns[code] = _persistence(found.value[slice(*np.searchsorted(found.series, [code, code + 1]))]) < 0.8
+    for code in np.flatnonzero(like_returns).tolist() if like_prices.any() else []:
+        like_returns[code] = _persistence(merged.values_of(code)) < 0.8
     if like_returns.any() and like_prices.any():
         prices, returns = (
             [merged.names[code] for code in np.flatnonzero(like)] for like in (like_prices, like_returns)
@@ -63,7 +63,10 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
     if content:
         return content
     share = falls.sum() / max(1, moves.sum())
-    if 0.2 < share < 0.8 and not like_prices.any():
+    # Cumulative returns, spreads and yields change sign too, but wander.
+    long_enough = np.flatnonzero(count >= 20)[:20]
+    wander = len(long_enough) and np.median([_persistence(merged.values_of(code)) for code in long_enough]) > 0.6
+    if 0.2 < share < 0.8 and not like_prices.any() and not wander:
         return "returns"
     sample = found.value[: count[found.series[0]]]
     ratios = len(sample) >= 20 and abs(np.median(found.value[:100_000]) - 1) < 0.01 and _persistence(sample) < 0.3
@@ -80,37 +83,3 @@ def _persistence(values: np.ndarray) -> float:
     centred = values / np.abs(values).max().clip(1e-300)
     centred -= centred.mean()
     return float(centred[1:] @ centred[:-1] / spread) if (spread := centred @ centred) else 1.0
-
-
-def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwise: str | None) -> str:
-    if options.return_units:
-        return options.return_units
-    first = merged.tables[0]
-    values = merged.found.value
-    role, heading = first.plan.values.role, first.plan.values.description
-    is_log = role == "log_return" or "logret" in plain(" ".join(map(" ".join, first.plan.table.above))[:2000])
-    units = ("log", "log-percent") if is_log else ("fraction", "percent")
-    if all(table.numbers.has_percent for table in merged.tables) or "%" in heading or role == "change":
-        return units[1]
-    if role == "crsp_return" and first.plan.headings.with_role("crsp_price", "identifier"):
-        return "fraction"
-    if otherwise:
-        return otherwise
-    if values.min() >= 0 and abs(np.median(values) - 1) < 0.05:
-        return "gross"
-    # A share's typical daily move is about 1%: as 0.01 it cannot be percent, and as 1 it cannot be a fraction.
-    typical = np.median(np.abs(values[values != 0])) if values.any() else 0
-    low, high = (0.004, 0.02) if intraday else (0.05, 0.15)
-    if typical < low or high < typical < 30:
-        return units[int(typical > high)]
-    raise AmbiguousInput(
-        f"{first.grid.name}: The typical return is {typical:.3g}, which could be a fraction or percent. Choose which.",
-        "return_units",
-        choices_of("return_units"),
-    )
-
-
-def losses_from_returns(returns: np.ndarray, units: str) -> np.ndarray:
-    """NaN for a fall of 100% or more, which is also where CRSP keeps its codes."""
-    change = returns / 100 if units.endswith("percent") else returns - 1 if units == "gross" else returns
-    return -change if units.startswith("log") else -np.log1p(np.where(change > -1, change, np.nan))

@@ -56,6 +56,8 @@ def date_kind(cells: list[str], heading: str) -> str:
     if not cells:
         return ""
     named = names_dates(heading)
+    if role(heading) == "time" and _are_clocks(cells):
+        return ""
     kind, count = Counter(map(stamp_kind, cells)).most_common(1)[0]
     if count < len(cells) / 2 or kind == "clock":
         return ""
@@ -63,7 +65,10 @@ def date_kind(cells: list[str], heading: str) -> str:
         return kind
     if kind in ("epoch", "serial") and role(heading) not in ("year", "month", "day"):
         values = np.array([float(cell.replace(",", ".")) for cell in cells if stamp_kind(cell) == kind])
-        return kind if named or (not role(heading) and _runs_like_time(values, kind)) else ""
+        # Datastream heads its dates "Code", but codes would not avoid weekends.
+        weekdays = kind == "serial" and role(heading) in ("ticker", "name") and len({*values}) >= 20
+        unclaimed = not role(heading) or (weekdays and (values % 7 >= 2).all())
+        return kind if named or (unclaimed and _runs_like_time(values, kind)) else ""
     if role(heading) in ("date", "year", "month") or not heading:
         for kind, pattern in _NUMBERED_DATES.items():
             if sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > 0.8 * len(cells):
@@ -71,6 +76,13 @@ def date_kind(cells: list[str], heading: str) -> str:
                 if calendar and (heading or (kind == "year-month" and len(set(cells)) > 2)):
                     return kind
     return ""
+
+
+def _are_clocks(cells: list[str]) -> bool:
+    """143000250 would pass for an epoch in 1974, and 09.31.05 for a day."""
+    if all(re.fullmatch(r"[0-2]?\d\.[0-5]\d\.[0-5]\d", cell) for cell in cells):
+        return any(int(cell[-5:-3]) > 12 for cell in cells)
+    return all(re.fullmatch(r"[0-2]?\d[0-5]\d[0-5]\d\d{3}", cell) for cell in cells)
 
 
 _NUMBERED_DATES = {

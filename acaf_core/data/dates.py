@@ -50,7 +50,8 @@ def _days(year: int, month: int, day: int) -> int | None:
 
 def _year(text: str) -> int:
     if len(text) != 2:
-        return int(text) if len(text) == 4 else 0
+        year = int(text) if len(text) == 4 else 0
+        return year - 543 if 2500 <= year < 2620 else year  # Thailand counts Buddhist years
     return int(text) + (2000 if 2000 + int(text) <= date.today().year + 1 else 1900)
 
 

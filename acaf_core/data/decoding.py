@@ -19,6 +19,16 @@ _CODE_PAGES = ("cp1252", "gb18030", "cp932", "cp949", "cp950", "cp1251", "cp1250
 _LONGEST_LINE = 32 * 2**20
 
 
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    """A UTF-8 file edited on Windows gains letters in cp1252."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("acaf-stray", _stray_bytes)
+
+
 class NoTable(InputError):
     """Nothing here looks like data: among other files, this one can be passed over."""
 
@@ -27,10 +37,11 @@ class Text:
     def __init__(self, source: Source, encoding: str | None) -> None:
         self.source = source
         self.encoding = encoding  # stays None while all is ASCII, so that the first other byte decides
+        self._chosen = bool(encoding)
 
     def pieces(self, size: int) -> Iterator[tuple[bytes, float]]:
         """Whole lines, each ending in a line feed but perhaps the last, with the fraction of the file read."""
-        rest = b""
+        held, rest, done = b"", b"", 0.0  # a piece is held back, so that an unfinished last line joins those before it
         for chunk, fraction in self._utf8(size):
             chunk = rest + chunk
             cut = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
@@ -40,8 +51,10 @@ class Text:
             if len(rest) > _LONGEST_LINE:
                 raise NoTable(f"{self.source.name}: The text has no line breaks, so it is no table. Export it as CSV.")
             if chunk:
-                yield _unix_lines(chunk), fraction
-        if rest := rest.rstrip(b"\x1a\x00"):
+                if held:
+                    yield _unix_lines(held), done
+                held, done = chunk, fraction
+        if rest := held + rest.rstrip(b"\x1a\x00"):
             yield _unix_lines(rest), 1.0
 
     def _utf8(self, size: int) -> Iterator[tuple[bytes, float]]:
@@ -53,7 +66,8 @@ class Text:
                 if not self.encoding and not chunk.isascii():
                     self.encoding = _likeliest(chunk)
                 if self.encoding:
-                    decoder = decoder or codecs.getincrementaldecoder(self.encoding)()
+                    errors = "acaf-stray" if self.encoding == "utf-8" and not self._chosen else "strict"
+                    decoder = decoder or codecs.getincrementaldecoder(self.encoding)(errors)
                     chunk = decoder.decode(chunk).replace("\ufeff", "").encode()
                 yield chunk, fraction
         except UnicodeError:
@@ -100,6 +114,9 @@ def _likeliest(chunk: bytes) -> str:
     known = {page: _known_words(text) for page, text in texts.items()}
     if max(known.values()) > 0:
         return max(known, key=lambda page: known[page])
+    as_utf8 = sample.decode(errors="replace")
+    if len(re.findall("[\u00c0-\u017f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
+        return "utf-8"
     # Statistics mislead on a few accented letters; other scripts come as runs of high bytes.
     if "cp1252" in texts and not re.search(rb"[\x80-\xff]{4}|([\x81-\x9f][\x40-\xfc]){2}", sample):
         return "cp1252"

@@ -169,6 +169,7 @@ def _block(name: str, piece: bytes, separator: str, lines: np.ndarray, width: in
                     ],
                     lines,
                     fraction,
+                    ends_abruptly=not piece.endswith(b"\n"),
                 )
         except pa.ArrowInvalid:
             pass

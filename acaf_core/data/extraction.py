@@ -97,7 +97,10 @@ class Extraction:
         else:
             dates = columns[strand.when.date]
         times = None if strand.when.time is None else columns[strand.when.time]
-        if times is not None and strand.when.time_kind != "clock":
+        if times is not None and strand.when.minute is not None:
+            minutes = pc.utf8_lpad(pc.utf8_trim_whitespace(columns[strand.when.minute].cast(pa.string())), 2, "0")
+            times = pc.binary_join_element_wise(pc.utf8_trim_whitespace(times.cast(pa.string())), minutes, ":")
+        elif times is not None and strand.when.time_kind != "clock":
             times = with_colons(times, strand.when.time_kind)
         return self.dates.parse(
             dates, times, strand.when.kind, lambda row: self.place(block.lines[row], strand.when.date)
@@ -131,9 +134,22 @@ class Extraction:
         self.count += len(found)
         self.has_times = self.has_times or bool((clock[clock != NONE] % _DAY).any())
         self._may_be_returns |= not self.plan.values.role and bool(np.sum(found.value < 0) > 0.05 * len(found))
-        if not self._may_be_returns and self.plan.values.role != "maxima" and self.has_times:
-            found = last_in_interval(found, self.options.interval or 5)
+        if not self._may_be_returns and "maxima" not in (self.plan.values.role, self.options.content):
+            if block.ends_abruptly and strand.values[-1] == len(block.columns) - 1:
+                found = self._without_cut_price(found, block)
+            if self.has_times:
+                found = last_in_interval(found, self.options.interval or 5)
         self.parts.append(found)
+
+    def _without_cut_price(self, found: Observations, block: Block) -> Observations:
+        """A download that stopped within 1018.17 leaves 10, which would be the worst loss of all."""
+        if not (block.row(-1)[-1].isdecimal() and len(found) and found.line[-1] == block.lines[-1]):
+            return found
+        earlier = found.value[found.series == found.series[-1]][-6:-1]
+        if len(earlier) < 2 or not 0 < found.value[-1] < 0.15 * earlier.min():
+            return found
+        self.repairs.add("cut_off", 1, self.place(block.lines[-1]))
+        return found[found.line != block.lines[-1]]
 
     def _numbers(self, block: Block, columns: tuple[int, ...], rows: Any) -> np.ndarray:
         """A row for each column. They are parsed together, since a wide table has thousands of short ones."""

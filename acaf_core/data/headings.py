@@ -5,9 +5,19 @@ from dataclasses import dataclass
 
 from acaf_core.data.grid import Row
 from acaf_core.data.table import Table
-from acaf_core.data.vocabulary import DATATYPES, DATE_ROLES, LETTERS, MISSING, VALUE_ROLES, meaning, plain, role
+from acaf_core.data.vocabulary import (
+    DATATYPES,
+    DATE_ROLES,
+    FIELD_ROLES,
+    LETTERS,
+    MISSING,
+    VALUE_ROLES,
+    meaning,
+    plain,
+    role,
+)
 
-_FIELD_ROLES = (*VALUE_ROLES, "bar", "quote", "other")
+_BARE = ("price", 1000)  # a heading that is only a ticker, beside others that name a field
 _TITLE_TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.=^/-]{0,11}( [A-Z]{2})?( (Equity|Index|Curncy|Comdty))?")
 
 
@@ -30,9 +40,12 @@ def read_headings(table: Table, numeric: list[int], as_series: bool) -> Headings
     """`numeric` lists the columns that may hold values. `as_series` rules out reading them as fields."""
     blank = [""] * table.width
     rows = [row for row in table.above[-12:] if any(row[column] for column in numeric)][::-1]
-    fields = None if as_series else max(rows, key=lambda row: _field_score(row, numeric), default=None)
-    if fields is not None and _field_score(fields, numeric):
+    candidates = [] if as_series else [row for row in rows if not _is_title(row, rows, numeric)]
+    fields = max(candidates, key=lambda row: _field_score(table, row, numeric), default=None)
+    if fields is not None and _field_score(table, fields, numeric):
         others = [row for row in table.above[-12:][::-1] if row is not fields]
+        if _spans_columns(fields, rows, numeric):
+            fields = _spread(fields)
         texts = list(fields)
         for row in others[:3]:  # pandas names the index on a row of its own, and vendors split headings over two
             for column, cell in enumerate(row):
@@ -44,12 +57,27 @@ def read_headings(table: Table, numeric: list[int], as_series: bool) -> Headings
     if sum(bool(names[column]) for column in numeric) < len(numeric) / 2 and not any(map(_is_date, names[:40])):
         names = blank  # only a title
     titles = len(table.above) - (names is not blank)
-    split = [_ticker_and_field(name) if column in numeric else ("", ("", 0)) for column, name in enumerate(names)]
-    if not as_series and sum(bool(found[0]) for _, found in split) > 0.6 * sum(bool(names[c]) for c in numeric):
-        meanings = [found if ticker else meaning(name) for name, (ticker, found) in zip(names, split, strict=True)]
-        if any(kind in VALUE_ROLES for kind, _ in meanings):
-            return Headings(names, meanings, [ticker for ticker, _ in split], True, "", titles)
+    if not as_series and (pairs := _tickers_and_fields(names, numeric)):
+        return Headings(names, [found for _, found in pairs], [ticker for ticker, _ in pairs], True, "", titles)
     return Headings(names, [meaning(name) for name in names], names, False, title_ticker(table.above), titles)
+
+
+def _spans_columns(row: Row, rows: list[Row], numeric: list[int]) -> bool:
+    """Does a row below it tell apart at least twice as many columns? `rows` run upwards from the table."""
+    own = sum(bool(row[column]) for column in numeric)
+    below = ([other[column] for column in numeric if other[column]] for other in rows[: rows.index(row)])
+    return any(len(names) >= 2 * own and len({*names}) > 1 for names in below)
+
+
+def _is_title(row: Row, rows: list[Row], numeric: list[int]) -> bool:
+    """A lone "Close" above a row of tickers says what all the columns are, and is not the heading of one."""
+    return sum(bool(row[column]) for column in numeric) == 1 and _spans_columns(row, rows, numeric)
+
+
+def _spread(row: Row) -> Row:
+    """A merged cell keeps its text in its first column only."""
+    current = ""
+    return [current := cell or current for cell in row]
 
 
 def _is_date(heading: str) -> bool:
@@ -66,7 +94,7 @@ def _meanings(row: Row) -> list[tuple[str, int]]:
     return meanings
 
 
-def _field_score(row: Row, numeric: list[int]) -> int:
+def _field_score(table: Table, row: Row, numeric: list[int]) -> int:
     """Above zero if the row names fields. LOW, RET and Q are tickers too, so one known word among many is too few."""
     meanings = _meanings(row)
     named = [column for column in numeric if row[column]]
@@ -77,21 +105,35 @@ def _field_score(row: Row, numeric: list[int]) -> int:
         others = [kind for kind in roles if kind not in ("maxima", "other", *DATE_ROLES)]
         if beside or not others or (any(row[c] == "q" for c in named) and len(named) <= 4):
             return 100 + known
-    fields = sum(kind in _FIELD_ROLES for kind in roles)
+    fields = sum(kind in FIELD_ROLES for kind in roles)
     words = [c for c in named if meanings[c][0] in VALUE_ROLES and not re.fullmatch("[A-Z]{1,4}", row[c])]
-    unmistakable = any(meanings[c][0] in ("adjusted", "close") for c in words) or "crsp_price" in roles
-    has_ticker = any(kind in ("ticker", "identifier", "name") for kind, _ in meanings)
+    has_ticker = any(
+        kind in ("ticker", "identifier", "name")
+        and column != table.date
+        and not _heads_prices(table, row, column, numeric)
+        for column, (kind, _) in enumerate(meanings)
+    )
+    is_crsp = "crsp_price" in roles and (has_ticker or len(named) <= 8)
+    unmistakable = is_crsp or any(meanings[c][0] in ("adjusted", "close") for c in words)
     if unmistakable or (words and len(named) <= 8) or (has_ticker and fields and len(named) <= 40):
         return known
     could_be_tickers = all(re.fullmatch("[A-Z]{1,4}", row[c]) for c in named) and not {*roles} & {*VALUE_ROLES, "quote"}
-    return known if (fields > len(named) / 2 and not could_be_tickers) or roles.count("bar") >= 3 else 0
+    bar = [plain(row[column]) for column in named if meanings[column][0] == "bar"]
+    has_bar = len(bar) >= 3 and (len(named) <= 40 or {"open", "high", "low"} == {*bar[:3]})
+    return known if (fields > len(named) / 2 and not could_be_tickers) or has_bar else 0
+
+
+def _heads_prices(table: Table, row: Row, column: int, numeric: list[int]) -> bool:
+    """COIN and SYM name the ticker's column only above text or whole numbers."""
+    cells = table.cells(column)
+    return column in numeric and len(row[column]) <= 4 and not (cells and all(map(str.isdecimal, cells)))
 
 
 def _name_score(row: Row, numeric: list[int], date: int | None) -> tuple[float, ...]:
     """Tickers differ from each other, as units and group names do not."""
     names = {row[column] for column in numeric if row[column] and not row[column].startswith("#")}
     label = row[date] if date is not None else ""
-    return len(names), role(label) == "ticker", _is_date(label), sum(map(bool, row))
+    return len(names), _is_date(label), role(label) == "ticker", sum(map(bool, row))
 
 
 def _tickers_above(rows: list[Row], fields: Row, numeric: list[int]) -> Row:
@@ -110,10 +152,7 @@ def _tickers_above(rows: list[Row], fields: Row, numeric: list[int]) -> Row:
     row = min(distinct, key=lambda pair: abs(pair[0] - repeats), default=(0, []))[1]
     if len({*names(row)} - {""}) < min(repeats, 2):
         return [""] * len(fields)
-    spread, current = [], ""
-    for cell in names(row):
-        spread.append(current := cell or current)
-    return spread
+    return _spread(names(row))
 
 
 def title_ticker(rows: list[Row]) -> str:
@@ -131,6 +170,23 @@ def _lone_ticker(row: Row) -> str:
     return cells[0] if is_ticker and not (MISSING.fullmatch(cells[0]) and len(cells[0]) > 2) else ""
 
 
+def _tickers_and_fields(names: Row, numeric: list[int]) -> list[tuple[str, tuple[str, int]]] | None:
+    """For headings that hold both. None if they are only names, such as Close Brothers and Gold Price."""
+    split = {column: _ticker_and_field(names[column]) for column in numeric if names[column]}
+    tickers = {ticker for ticker, _ in split.values() if ticker}
+    split |= {column: (names[column], _BARE) for column in split if names[column] in tickers}
+    found = [pair for pair in split.values() if pair[0]]
+    kinds = {kind for _, kind in found}
+    consistent = len(tickers) < len(found) or (len(found) == len(split) and len(kinds) == 1)
+    if not (consistent and len(found) > 0.6 * len(split) and any(kind in VALUE_ROLES for kind, _ in kinds)):
+        return None
+    for column in [column for column, (ticker, _) in split.items() if not ticker]:
+        name = names[column]
+        is_series = not role(name) and not tickers & {*re.split(r"[\W_]+", name)} and not name.startswith("#")
+        split[column] = (name, _BARE) if is_series and not name.startswith((*tickers,)) else ("", meaning(name))
+    return [split.get(column) or ("", meaning(name)) for column, name in enumerate(names)]
+
+
 def _ticker_and_field(name: str) -> tuple[str, tuple[str, int]]:
     """AAPL.Adjusted, Close_AAPL, ('Close', 'AAPL') and @AAPL(RI) each hold both."""
     if (match := re.fullmatch(r"(.+)\((\w{1,2})\)(~\w+\$?)?", name)) and match[2].lower() in DATATYPES:
@@ -138,7 +194,7 @@ def _ticker_and_field(name: str) -> tuple[str, tuple[str, int]]:
     cuts = list(re.finditer(r"[\s._:|,/()\[\]'-]+", name[:80]))
     suffixes = [(name[: cut.start()], name[cut.end() :]) for cut in cuts]
     prefixes = [(name[cut.end() :], name[: cut.start()]) for cut in cuts]
-    pairs = [pair for pair in suffixes + prefixes if role(pair[1]) in _FIELD_ROLES and plain(pair[0])]
+    pairs = [pair for pair in suffixes + prefixes if role(pair[1]) in FIELD_ROLES and plain(pair[0])]
     if not pairs or role(name):
         return "", ("", 0)
     ticker, field = max(pairs, key=lambda pair: (len(plain(re.sub(r"\(.*?\)", "", pair[1]))), -len(pair[1])))

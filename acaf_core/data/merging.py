@@ -27,6 +27,10 @@ class Merged:
     def counts(self) -> np.ndarray:
         return np.diff(np.searchsorted(self.found.series, np.arange(len(self.names) + 1, dtype=np.int32)))
 
+    def values_of(self, code: int) -> np.ndarray:
+        first, last = np.searchsorted(self.found.series, np.array([code, code + 1], np.int32))
+        return self.found.value[first:last]
+
     def table_of(self, row: int) -> int:
         return int(np.searchsorted(self.first_lines, self.found.line[row], "right")) - 1
 
@@ -133,14 +137,15 @@ def _are_ticks(merged: Merged, conflicts: int) -> bool:
     plans = [table.plan for table in merged.tables]
     if any(plan.headings.with_role("bar") for plan in plans):
         return False
-    return bool((merged.found.clock % (60 * SECOND)).any()) or (
-        conflicts > 20 and all(plan.values.role == "price" for plan in plans) and _stay_close(merged.found)
-    )
+    has_seconds = bool((merged.found.clock % (60 * SECOND)).any())
+    like_trades = has_seconds or (conflicts > 20 and all(plan.values.role == "price" for plan in plans))
+    return like_trades and _stay_close(merged.found, 0.02 if has_seconds else 0.005)
 
 
-def _stay_close(found: Observations) -> bool:
-    same = ~changes(found.series, found.clock)
-    return bool(np.median(np.abs(np.diff(found.value)[same]) / np.abs(found.value[1:][same]).clip(1e-300)) < 0.005)
+def _stay_close(found: Observations, within: float) -> bool:
+    """Prices with one stamp that often lie far apart are those of different series."""
+    rows = np.flatnonzero(~changes(found.series, found.instant()))
+    return bool(np.mean(np.isclose(found.value[rows], found.value[rows + 1], rtol=within, atol=0)) > 0.85)
 
 
 def _conflict(merged: Merged, row: int, count: int, case: str) -> AmbiguousInput:

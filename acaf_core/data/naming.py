@@ -38,6 +38,8 @@ def tidy(text: str) -> str:
         return text
     if not (text.isascii() and text.isprintable()):
         text = "".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFKC", text))
+    if re.fullmatch(r"\d+\.0", text):  # a number that has been through a column of floats
+        return text[:-2]
     # Undo what protects text in spreadsheets: ="000991" and a leading apostrophe.
     return " ".join(re.sub(r"""^="(.*)"$|^'(?=[\s=+@\d-])""", r"\1", text.strip()).split())
 
@@ -67,6 +69,8 @@ def inferred(table: Table, title: str = "") -> tuple[Label, str]:
 
 
 def _gist(name: str) -> str:
+    if re.fullmatch(r"\d{4}\.[A-Za-z]{1,3}", name):  # 2020.HK is a ticker, not a year
+        return name
     words = FILE_NOISE.sub(" ", _PERIODS.sub(" ", re.sub(r"(?<=[a-z])(?=Data)", " ", tidy(name))).replace("_", " "))
     return " ".join(words.split()).strip(" -.,")
 

@@ -55,6 +55,7 @@ class ImportOptions:
         {
             "fraction": "Fractions (-0.02 is a 2% fall)",
             "percent": "Percent (-2 is a 2% fall)",
+            "basis-points": "Basis points (-200 is a 2% fall)",
             "log": "Log returns",
             "log-percent": "Log returns times 100",
             "gross": "Price ratios (0.98 is a 2% fall)",
@@ -116,7 +117,9 @@ class ImportOptions:
         "What stands between the columns of a text file.",
         {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "pipe": "Vertical bar", "space": "Spaces"},
     )
-    encoding: str | None = _option("Spelling", "Text encoding", "text", "Such as utf-8, cp1252, gbk or shift_jis.")
+    encoding: str | None = _option(
+        "Spelling", "Text encoding", "text", "Such as utf-8, cp1252, gbk, cp949 or shift_jis."
+    )
     tickers: tuple[str, ...] = _option("Selection", "Only these tickers", "list", "Keep only these series.")
     first_date: str | None = _option("Selection", "First date", "date", "Leave out earlier days (YYYY-MM-DD).")
     last_date: str | None = _option("Selection", "Last date", "date", "Leave out later days (YYYY-MM-DD).")

@@ -21,10 +21,11 @@ class When:
     time: int | None = None
     time_kind: str = "clock"
     parts: tuple[int, ...] = ()
+    minute: int | None = None  # where `time` holds only the hour
 
     @property
     def columns(self) -> list[int]:
-        return [column for column in (*(self.parts or [self.date]), self.time) if column is not None]
+        return [column for column in (*(self.parts or [self.date]), self.time, self.minute) if column is not None]
 
 
 @dataclass(frozen=True)

@@ -5,21 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from acaf_core.data.assembly import Assembly
-from acaf_core.data.binary_tables import parquet_grid, workbook_grids
 from acaf_core.data.columns import plan_columns
 from acaf_core.data.conventions import settle
-from acaf_core.data.decoding import NoTable
-from acaf_core.data.delimited import delimited_grid
 from acaf_core.data.extraction import Conventions, Extraction
-from acaf_core.data.grid import Grid
 from acaf_core.data.limits import Limits
 from acaf_core.data.options import OPTIONS, ImportOptions
 from acaf_core.data.panel import Panel
 from acaf_core.data.plan import Plan
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.sources import Source, open_sources
-from acaf_core.data.table import find_table
-from acaf_core.data.vocabulary import VALUE_ROLES, role
+from acaf_core.data.sources import open_sources
+from acaf_core.data.survey import Survey
 from acaf_core.progress import Progress, portion, silent
 
 
@@ -38,7 +33,7 @@ def read_panel(
     """
     options, limits = _completed(options, continuing), limits or Limits()
     earlier = continuing.reading if continuing else None
-    survey = _Survey(options)
+    survey = Survey(options)
     progress(0.0, "Opening the files")
     with open_sources(paths, limits) as sources:
         tables: list[Extraction] = []
@@ -49,14 +44,15 @@ def read_panel(
             tables += [_extract(plan, options, limits, step) for plan in survey.plans(source)]
             done += source.size
         if not tables:
-            raise survey.passed_over[0][1]
+            raise survey.refusals[0]
+        tables = survey.without_side_tables(tables)
         for index, conventions in enumerate(settle(tables, options, earlier)):
             if conventions:
                 again = Extraction(tables[index].plan, options, conventions, limits)
                 tables[index] = again.run(portion(progress, 0.85, 0.85))
     progress(0.9, "Working out the losses")
     repairs = Repairs()
-    repairs.add("skipped_file", len(survey.passed_over), some([name for name, _ in survey.passed_over]))
+    repairs.add("skipped_file", len(survey.skipped), some(survey.skipped))
     for table in tables:
         repairs.extend(table.repairs.listed())
     panel = Assembly(tables, options, repairs, earlier).panel(limits, list(survey.sheets))
@@ -85,43 +81,3 @@ def _extract(plan: Plan, options: ImportOptions, limits: Limits, progress: Progr
         plan = plan_columns(plan.table, options, without=plan.values.columns)
         table = Extraction(plan, options, conventions, limits).run(progress)
     return table
-
-
-class _Survey:
-    """Finds the tables in each source, and remembers what held none: a read-me, a sheet of notes."""
-
-    def __init__(self, options: ImportOptions) -> None:
-        self.options = options
-        self.passed_over: list[tuple[str, NoTable]] = []
-        self.sheets: dict[str, None] = {}
-
-    def plans(self, source: Source) -> list[Plan]:
-        before, plans = len(self.passed_over), []
-        try:
-            if source.kind == "workbook":
-                grids, names = workbook_grids(source, self.options.sheet)
-                self.sheets |= dict.fromkeys(names)
-            else:
-                grids = [parquet_grid(source) if source.kind == "parquet" else delimited_grid(source, self.options)]
-            if not grids:
-                raise NoTable(f"{source.name}: The workbook has no visible sheet. Unhide the one with the prices.")
-        except NoTable as error:
-            grids = []
-            self.passed_over.append((source.name, error))
-        for grid in grids:
-            try:
-                if _is_lesser_field(grid, grids):
-                    raise NoTable(f"{grid.name}: Another sheet has the closing prices.")
-                plans.append(plan_columns(find_table(grid, self.options), self.options))
-            except NoTable as error:
-                self.passed_over.append((grid.name, error))
-        if source.alone and not plans:
-            raise self.passed_over[before][1]
-        return plans
-
-
-def _is_lesser_field(grid: Grid, grids: list[Grid]) -> bool:
-    """Of sheets named Open, Close and Volume, only the best price is wanted."""
-    own, all_roles = role(grid.sheet or ""), {role(other.sheet or "") for other in grids}
-    best = next((kind for kind in VALUE_ROLES if kind in all_roles), own)
-    return own != best and own in (*VALUE_ROLES, "bar", "other") and not (grid.sheet or "").isupper()

@@ -10,9 +10,10 @@ _CAUTIONS = {
     "conflict": "Rows that disagreed with another for the same time, left out",
     "cut_off": "Last lines that were cut short, left out",
     "second_table": "Further tables below the first, left out",
-    "skipped_file": "Files or sheets with no table of dates and numbers, left out",
+    "skipped_file": "Files or sheets with no table of prices, left out",
     "no_ticker": "Rows with no ticker, left out",
     "calendars": "Series that lose many returns because other series have dates that they lack",
+    "erratic": "Series that jump up and down as volumes do, kept",
     "not_daily": "Dates that are more than a day apart, so each loss covers the whole period",
     "long_gap": "Returns that span over ten days with no price in any series, kept",
 }

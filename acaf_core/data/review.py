@@ -22,7 +22,7 @@ class Suspect:
     loss: float
     previous_price: float | None
     price: float | None
-    code: str  # unit_switch, spike, split, stale, gap or lone_fall
+    code: str  # unit_switch, spike, split, stale, gap, lone_fall or unconfirmed
     reason: str
     score: float  # for ranking only
 
@@ -63,6 +63,7 @@ def _examine(panel: Panel, row: int, usual: float) -> Suspect | None:
         return None
     reasons.sort(key=lambda reason: -reason[1])
     doubt = reasons[0][1] + 0.25 * sum(weight for _, weight, _ in reasons[1:])
+    reasons.sort(key=lambda reason: reason[0] in ("lone_fall", "unconfirmed"))  # a cause says more than a symptom
     previous, price = (None if np.isnan(value) else float(value) for value in (points.previous[row], points.price[row]))
     text = " ".join(sentence for *_, sentence in reasons[:2])
     # A doubtful loss matters as much as it stands out among the maxima.
@@ -83,11 +84,12 @@ def _reasons(
         )
     for moves, wording in ((after, "The fall is undone {}"), (before, "The fall only undoes a jump made {}")):
         # Markets rebound too, but seldom to within a few per cent of the whole move.
-        left = np.abs(loss + np.nancumsum(moves[:_AFTER])) / loss
-        steps = int(left.argmin()) + 1 if len(left) else 0
-        if steps and -moves[steps - 1] > 0.8 * loss and left.min() < 0.1:
+        undone = (np.abs(loss + np.nancumsum(moves[:_AFTER])) < 0.1 * loss) & (-moves[:_AFTER] > 0.8 * loss)
+        if undone.any():
+            steps = int(undone.argmax()) + 1
             rest = np.abs(np.r_[np.delete(moves[:10], steps - 1), (before if moves is after else after)[:10]])
-            stands_out = loss / max(float(np.nanmean(rest)), 1e-4) if np.isfinite(rest).any() else 0
+            usual = rest[rest < 0.8 * loss]  # bad prices come in runs
+            stands_out = loss / max(float(usual.mean()), 1e-4) if len(usual) else 0
             if stands_out > 8:
                 when = f"{steps} {period}{'s' * (steps > 1)} {'later' if moves is after else 'earlier'}"
                 reasons.append(
@@ -116,6 +118,10 @@ def _reasons(
             f"No aftershock: the fall is {calm:.0f} times the average move of the next {len(following)} {period}s."
         )
         reasons.append(("lone_fall", min(calm, 100.0), sentence + " Real crashes usually have one."))
+    earlier = np.abs(before[~np.isnan(before)])
+    if calm is None and len(earlier) >= 10 and (size := loss / max(float(earlier.mean()), 1e-4)) > 12:
+        sentence = f"The fall is {size:.0f} times the usual move, and too few later prices have come to confirm it."
+        reasons.append(("unconfirmed", min(size, 100.0), sentence))
     return reasons
 
 

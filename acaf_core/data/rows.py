@@ -11,7 +11,7 @@ from acaf_core.data.numbers import rough_number
 from acaf_core.data.plan import Plan
 from acaf_core.data.repairs import Repairs, shortened
 from acaf_core.data.stamps import NONE
-from acaf_core.data.vocabulary import MISSING, plain
+from acaf_core.data.vocabulary import MISSING, SUMMARY, plain
 from acaf_core.errors import InputError
 
 _MOST_NOTES = 1000  # in a row
@@ -70,6 +70,8 @@ class RowSorter:
 
     def _is_date_like(self, row: list[str]) -> bool:
         written = self._written_date(row)
+        if SUMMARY.search(written) or (SUMMARY.fullmatch(row[0]) and len(row[0]) > 3):  # LOW and MAX are tickers
+            return False
         return bool(re.search(r"\d", written)) and len(re.findall(r"[^\W\d]", written)) <= 9
 
     def _leave_out_table(self) -> None:

@@ -98,14 +98,20 @@ def open_sources(paths: Iterable[Path | str], limits: Limits) -> Iterator[list[S
         yield sources
 
 
+def _slashed(name: str) -> str:
+    """Some Windows programs write backslashes into archives."""
+    return name.replace("\\", "/")
+
+
 def _hidden(name: str) -> bool:
-    parts = [part for part in PurePosixPath(name).parts if part != ".."]
+    parts = [part for part in PurePosixPath(_slashed(name)).parts if part != ".."]
     return any(part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db", "desktop.ini") for part in parts)
 
 
 class _Finder:
     def __init__(self, allowance: Allowance, stack: ExitStack) -> None:
         self.allowance, self.stack = allowance, stack
+        self._spooled = 0
 
     def walk(self, path: Path) -> Iterator[tuple[Path, str, bool]]:
         if not path.exists():
@@ -170,7 +176,9 @@ class _Finder:
         shared = self.stack.enter_context(zipfile.ZipFile(self.stack.enter_context(opener()))) if members[50:] else None
         for member in sorted(members, key=lambda member: member.filename):
             open_member = partial(shared.open, member) if shared else partial(_open_member, opener, member)
-            yield from self.identify(f"{name}/{member.filename}", open_member, member.file_size, False, depth + 1)
+            yield from self.identify(
+                f"{name}/{_slashed(member.filename)}", open_member, member.file_size, False, depth + 1
+            )
 
     def _tar(self, name: str, opener: Callable[[], Any], depth: int) -> Iterator[Source]:
         self.allowance.count(-1, 0, name)
@@ -179,14 +187,15 @@ class _Finder:
                 if member.isfile() and not _hidden(member.name) and (stream := archive.extractfile(member)):
                     self.allowance.count(1, 0, name)
                     opened = partial(self._spool(stream, name).open, "rb")
-                    yield from self.identify(f"{name}/{member.name}", opened, member.size, False, depth + 1)
+                    yield from self.identify(f"{name}/{_slashed(member.name)}", opened, member.size, False, depth + 1)
 
     def _spool(self, stream: IO[bytes], name: str) -> Path:
         folder = Path(tempfile.mkdtemp(prefix="acaf-"))
         self.stack.callback(shutil.rmtree, folder, ignore_errors=True)
         with (folder / "unpacked").open("wb") as kept:
             while chunk := stream.read(2**20):
-                self.allowance.limits.check("unpacked_bytes", kept.tell() + len(chunk), name)
+                self._spooled += len(chunk)  # a compressed tar is written twice: whole, and then each member
+                self.allowance.limits.check("unpacked_bytes", max(kept.tell() + len(chunk), self._spooled // 2), name)
                 kept.write(chunk)
         return folder / "unpacked"
 

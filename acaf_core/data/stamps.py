@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from acaf_core.data.dates import COMPACT_CLOCK, EXCEL_EPOCH, STAMP, Day, parse_clock, parse_day
 from acaf_core.data.evidence import Evidence
+from acaf_core.errors import InputError
 
 SECOND = 1_000_000
 NONE = np.iinfo(np.int64).min
@@ -82,6 +83,8 @@ class StampParser:
         if kind in ("epoch", "serial", "written"):
             numeric = _mask(pc.match_substring_regex(cells, r"^-?[0-9]+([.,][0-9]+)?([eE]\+?[0-9]+)?$"))
             values = pc.replace_substring(cells.filter(numeric), ",", ".").cast(pa.float64()).to_numpy()
+            if len(values):
+                _refuse_lossy_numbers(cells.filter(numeric), values, kind, place(int(numeric.argmax())))
             stamps.clock[numeric] = self._from_numbers(values, kind)
             if kind == "epoch":
                 stamps.offset = np.where(numeric, 0, NONE)
@@ -154,6 +157,23 @@ _COMPLETIONS = {
 }
 
 
+def _refuse_lossy_numbers(cells: pa.Array, values: np.ndarray, kind: str, place: str) -> None:
+    """Numbers that make valid dates, but not the ones that were meant."""
+    if kind == "epoch":
+        if len(values) > 2 and pc.all(pc.match_substring_regex(cells[:200], r"^\d([.,]\d{1,6})?[eE]")).as_py():
+            raise InputError(
+                f'{place}: The time stamps have been rounded, as in "{cells[0].as_py()}", probably by a spreadsheet. '
+                "Use the original file, before it was opened and saved."
+            )
+    elif values.min() >= 10_000 and values.max() < 30_000 and len(days := np.unique(values.astype(int))) >= 15:
+        on_weekday = np.bincount(days % 7, minlength=7)  # from Saturday
+        if on_weekday[:2].sum() > 0.1 * len(days) and not on_weekday[2:].all():
+            raise InputError(
+                f'{place}: As Excel day numbers, dates such as "{cells[0].as_py()}" would fall on weekends. They may '
+                "count from 1960 or 1970, as in SAS, Stata and R. Export them as dates such as 2024-03-28."
+            )
+
+
 def year_comes_first(days: Collection[Day]) -> bool:
     """In 24/03/11, the year is at the end that changes less often: the other reading leaps from year to year."""
     first = [day.year_first for day in days]
@@ -195,15 +215,23 @@ def _times_of_day(cells: pa.Array) -> Stamps:
     return Stamps(times.clock[indices], None if times.offset is None else times.offset[indices])
 
 
+_CLOCKS = {
+    "hour": (2, r"(\d\d)", r"\1:00"),
+    "hhmm": (4, r"(\d\d)(\d\d)", r"\1:\2"),
+    "hhmmss": (6, r"(\d\d)(\d\d)(\d\d)", r"\1:\2:\3"),
+    "hhmmssfff": (9, r"(\d\d)(\d\d)(\d\d)(\d{3})", r"\1:\2:\3.\4"),
+    "dotted": (8, r"(\d\d)\.(\d\d)\.(\d\d)", r"\1:\2:\3"),
+}
+
+
 def with_colons(times: pa.Array, kind: str) -> pa.Array:
-    """A time column of bare numbers as clock times. `kind` is hhmm, hhmmss, or fraction (of a day)."""
+    """A time column of bare numbers as clock times. `kind` is a key of `_CLOCKS`, or fraction (of a day)."""
     cells = pc.utf8_trim_whitespace(times.cast(pa.string()))
     if kind == "fraction":
         fits = pc.match_substring_regex(cells, r"^0([.,][0-9]+)?(e-?[0-9]+)?$")
         days = pc.replace_substring(pc.if_else(fits, cells, "0"), ",", ".").cast(pa.float64())
         seconds = pc.min_element_wise(pc.round(pc.multiply(days, 86_400)), 86_399).cast(pa.int32())
         return pc.if_else(fits, seconds.cast(pa.time32("s")).cast(pa.string()), cells)
-    cells = pc.utf8_lpad(cells, len(kind), "0")
-    return pc.replace_substring_regex(
-        cells, "^" + "([0-9]{2})" * (len(kind) // 2) + "$", r"\1:\2:\3"[: len(kind) // 2 * 3 - 1]
-    )
+    digits, pattern, replacement = _CLOCKS[kind]
+    cells = pc.utf8_lpad(pc.replace_substring_regex(cells, r"\.0$", ""), digits, "0")
+    return pc.replace_substring_regex(cells, f"^{pattern}$", replacement)

@@ -71,7 +71,7 @@ def _upright(grid: Grid, options: ImportOptions) -> Table:
     if not any(fits):
         raise NoTable(
             f"{grid.name}: There are no dates with numbers beside them. A table needs a column of dates and one "
-            "or more of prices, with rows under its heading."
+            "or more of prices, separated in text by commas, semicolons, tabs, vertical bars or spaces."
         )
     start = _first_row(rows, fits, date, lowest)
     above = [row for row in rows[: lowest or start] if any(row)] if options.header_row != 0 else []

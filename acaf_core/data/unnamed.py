@@ -4,6 +4,7 @@ from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
+from acaf_core.data.dates import parse_day
 from acaf_core.data.numbers import rough_number
 from acaf_core.data.table import Table
 
@@ -40,7 +41,14 @@ def price_like(table: Table, columns: list[int]) -> list[int]:
 def erratic(table: Table, columns: list[int]) -> bool:
     """Does one of them typically change by a tenth or more from row to row, as only volumes do?"""
     steps = (_steps(values) for values in _numbers(table, columns))
-    return any(moves is not None and len(moves) >= 10 and np.median(np.abs(moves)) > 0.12 for moves in steps)
+    jumps = any(moves is not None and len(moves) >= 10 and np.median(np.abs(moves)) > 0.12 for moves in steps)
+    return jumps and not _is_shuffled(table)
+
+
+def _is_shuffled(table: Table) -> bool:
+    days = [day for cell in ([] if table.date is None else table.cells(table.date)) if (day := parse_day(cell))]
+    steps = np.diff(np.array([day[:2] for day in days], float).reshape(-1, 2), axis=0)  # day first, and month first
+    return len(days) > 1 and max(np.mean(steps >= 0, axis=0).max(), np.mean(steps <= 0, axis=0).max()) < 0.8
 
 
 def shadow_each_other(table: Table, columns: list[int]) -> bool:
@@ -67,5 +75,14 @@ def bar_columns(table: Table, columns: list[int]) -> list[int]:
             # Four series on similar levels also keep their order, but the middle two do not keep crossing.
             crossing = len(moves) < 8 or min(np.mean(moves <= 0), np.mean(moves >= 0)) > 0.1
             if bounded.mean() >= 0.95 and crossing:
-                return [four[index] for index in inner]
+                return [four[index] for index in (inner[::-1] if _close_leads(table, values[inner]) else inner)]
     return []
+
+
+def _close_leads(table: Table, pair: np.ndarray) -> bool:
+    """Of the open and the close in unknown order: each open is near the close before it."""
+    stamps = [] if table.date is None else table.cells(table.date)
+    if pair.shape[1] < 8 or not stamps or not (stamps[0][:4] + stamps[-1][:4]).isdecimal():
+        return False  # only stamps that begin with the year, or are numbers, sort as text
+    first, second = pair if stamps[0] < stamps[-1] else pair[:, ::-1]
+    return bool(np.median(np.abs(second[1:] - first[:-1])) < 0.3 * np.median(np.abs(first[1:] - second[:-1])))

@@ -13,7 +13,7 @@ _OWN_COLUMNS = "each series' own column"
 
 def choose_values(columns: Columns, when: When, keys: Keys) -> Values:
     headings, options = columns.headings, columns.options
-    only = _field_rows(columns) if keys.columns else None
+    only = _field_rows(columns, keys) if keys.columns else None
     chosen = None if only else _chosen(columns)
     if found := chosen or (_best_field(columns) if headings.has_fields else []):
         values = _of_field(columns, found)
@@ -31,9 +31,11 @@ def choose_values(columns: Columns, when: When, keys: Keys) -> Values:
     return replace(values, only=only, role=role(only[1]), description=f'rows marked "{only[1]}"') if only else values
 
 
-def _field_rows(columns: Columns) -> tuple[int, str] | None:
+def _field_rows(columns: Columns, keys: Keys) -> tuple[int, str] | None:
     """In rows of ticker, field and value: the field to keep."""
-    for column in columns.headings.with_role("field"):
+    texts = [c for c in columns.every if columns.contents[c] == "text" and c not in keys.columns.values()]
+    unlabelled = [c for c in texts if len(words := set(columns.table.cells(c))) > 1 and all(map(role, words))]
+    for column in columns.headings.with_role("field") + unlabelled:
         fields = sorted(set(columns.table.cells(column)))
         wanted = [name for name in fields if plain(name) == plain(columns.options.value_column or "")]
         known = [name for name in fields if role(name) in VALUE_ROLES]
@@ -93,15 +95,22 @@ def _of_field(columns: Columns, found: list[int]) -> Values:
 def _may_be_series(columns: Columns, column: int) -> bool:
     heading, (kind, _) = columns.headings.texts[column], columns.headings.meanings[column]
     cells = columns.table.cells(column)
-    if (not heading and not cells) or (is_counter(cells) and (not heading or {cells[0], cells[-1]} & {"0", "1"})):
+    if (not heading and not cells) or (is_counter(cells) and (not heading or _numbers_rows(cells))):
         return False
     if columns.headings.has_fields:
         return kind in ("", "quote")
     if kind not in ("other", *DATE_ROLES):
         return True
+    if columns.options.layout == "wide" and kind == "other" and cells and price_like(columns.table, [column]):
+        return True
     # Short words such as NET, VAR and DAY are tickers too, unless they head counts or dates.
     counts = cells and all(cell.isdecimal() for cell in cells) and not price_like(columns.table, [column])
     return len(heading) <= 4 and not counts and not (kind in DATE_ROLES and date_kind(cells, heading))
+
+
+def _numbers_rows(cells: list[str]) -> bool:
+    """A price in whole units may also move by one a day, but not always the same way."""
+    return bool({cells[0], cells[-1]} & {"0", "1"}) or abs(int(cells[-1]) - int(cells[0])) == len(cells) - 1 >= 9
 
 
 def _spare(columns: Columns, used: list[int]) -> list[int]:

@@ -11,17 +11,20 @@ _NAMES = {
         exchangedate observationdate asofdate businessdate valuedate navdate effectivedate dates datum handelstag fecha
         data dato dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付 年月日 日時 날짜 일자
         تاريخ dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime timeutc utc snappedat
-        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts tsevent mts
-        period""",
-    "time": """time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간 hhmm
-        hhmmss""",
+        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts tsevent mts trddt
+        timeperiod period""",
+    "time": """time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간
+        timebarstart hhmm hhmmss""",
     "year": "year yyyy jahr annee ano anno 年",
     "month": "month mm monat mois mes mese 月",
     "day": "day dd tag jour dia giorno 日",
+    "hour": "hour hours stunde",
+    "minute": "minute minutes",
     "identifier": "permno lpermno gvkey",
     "ticker": """ticker symbol tic tckrsymb tscode secid ric instrument tickersymbol stockcode securitycode sccode code
         sym symroot pair productid security stock asset coin symbole simbolo codneg mnemo kurzel тикер 股票代码 证券代码
-        代码 證券代號 代號 銘柄コード コード 종목코드 티커 codigo isin codeisin wkn sedol cusip figi tickers""",
+        代码 證券代號 代號 銘柄コード コード 종목코드 티커 codigo isin codeisin wkn sedol cusip figi tickers
+        securitiescode stkcd schemecode securityid stockid assetid instrumentid conid""",
     "name": """id securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名
         종목명""",
     "qualifier": "iid series sctysrs boardid exchange market venue mic",
@@ -35,12 +38,13 @@ _NAMES = {
         trpriceclose trcloseprice dlyclose settle settlement settlementprice pxsettle legalcloseprice schlusskurs
         schluss schlusspreis cloture clot coursdecloture fermeture cierre preciodecierre preciocierre chiusura
         prezzodichiusura fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs lukkekurs paatoskurssi
-        zamkniecie kapanis закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价 giadongcua dongcua penutupan""",
+        zamkniecie kapanis закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价 giadongcua dongcua penutupan
+        clsprc""",
     "crsp_price": "prc dlyprc",
-    "price": """last lastprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav priceusd px kurs
-        letzter zuletzt dernier cours ultimo precio prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格
-        最新价 単価 基準価額 현재가 单位净值 mid midprice pxmid midclose midc rate value values valor valeur wert
-        obsvalue level indexlevel""",
+    "price": """last lastprice lasttradeprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav
+        netassetvalue markprice priceusd px kurs letzter zuletzt dernier cours ultimo precio prezzo preco koers laatste
+        ostatnio simdi fiyat цена посл 价格 最新价 単価 基準価額 현재가 单位净值 mid midprice pxmid midclose midc rate
+        value values valor valeur wert obsvalue level indexlevel""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",
@@ -56,15 +60,16 @@ _NAMES = {
         eroffnung eroffnungskurs hoch tief tageshoch tagestief ouv ouverture haut bas plushaut plusbas apertura abertura
         maximo minimo massimo minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高 最低 开盘价
         最高价 最低价 開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose prvsclsgpric
-        priorclose closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice weightedprice
-        waprice""",
+        priorclose closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice weightedprice waprice
+        opnprc hiprc loprc firsttradeprice hightradeprice lowtradeprice""",
     "other": """volume vol adjvolume pxvolume tickvol tickvolume quotevolume bidvolume askvolume volumen volumes
         volumeusd stuecke stucke umsatz объем 成交量 成交额 出来高 거래량 거래대금 turnover amount qty quantity size
         trades tradecount count numtrades transactions numberofshares numberoftrades openinterest openint oi spread
         change chg net netchange var variation 涨跌额 前日比 대비 전일비 dividends dividend dividendamount divcash
         stocksplits splitfactor splitcoefficient capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy
         devise wahrung moneda closetime timeclose end weekday dayofweek wochentag side type per sector industry country
-        note notes comment comments remarks unnamed0 unnamed row rownumber tradeid ignore""",
+        note notes comment comments remarks unnamed0 unnamed row rownumber tradeid ignore week weeknumber quarter
+        marketvalue""",
 }
 # Words that name a field only in a table whose other columns are fields too: each is also a ticker.
 LETTERS = {"o": "bar", "h": "bar", "l": "bar", "c": "close", "v": "other", "t": "date"}
@@ -76,10 +81,15 @@ DATATYPES |= dict.fromkeys(("po", "ph", "pl"), "bar")
 PRICE_ROLES: tuple[str, ...] = ("adjusted", "close", "crsp_price", "price")
 RETURN_ROLES = ("crsp_return", "return", "log_return", "change")
 VALUE_ROLES = PRICE_ROLES + RETURN_ROLES
+FIELD_ROLES = (*VALUE_ROLES, "bar", "quote", "other")
 DATE_ROLES = ("date", "time", "day", "month", "year")
 
 MISSING = re.compile(
     r"|[-–—.?*x]+|n\.?/?a\.?|n\.?/?[dv]\.?|k\.a\.|nan|nat|null|none|nil|missing|[+-]?inf|<na>|\\n|#.*|\$\$er.*|\.?[a-z]",
+    re.IGNORECASE,
+)
+SUMMARY = re.compile(
+    r"\b((sub)?totals?|sum(me)?|average|mean|median|high(est)?|low(est)?|max(imum)?|min(imum)?|gesamt|итого)\b|合计|合計",
     re.IGNORECASE,
 )
 MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
@@ -130,6 +140,13 @@ _UNITS = re.compile(
     r"\(.*?\)|\[.*?\]|（.*?）|^\d+[a-z]?\. |[ _](in )?(?:" + CURRENCIES.replace("|p)", ")") + r")$", re.I
 )
 
+_ADJUSTED = re.compile(
+    r"((splits?|div(idends?)?|and|for)[\W_]*)*((?<![a-z])|(?<=split))(adj(usted)?|bereinigt\w*|ajust\w+|[qh]fq)|[前后]?复权",
+    re.IGNORECASE,
+)
+_UNADJUSTED = re.compile(r"(?<![a-z])(un|non|not?|nicht)[\W_]*(adj|bereinigt|ajust)|[不未]复权", re.IGNORECASE)
+_PREVIOUS = re.compile(r"prev|prior|yesterday|vortag|t-1", re.IGNORECASE)
+
 
 @lru_cache(maxsize=8192)
 def meaning(heading: str) -> tuple[str, int]:
@@ -138,12 +155,19 @@ def meaning(heading: str) -> tuple[str, int]:
         return next((found for n in (2, 1) if (found := meaning(" ".join(words[:n])))[0] in PRICE_ROLES[:2]), ("", 0))
     if len(heading) > 80:
         return "", 0
-    found = _ROLES.get(plain(heading)) or _ROLES.get(plain(_UNITS.sub("", heading)), ("", 0))
-    if found[0] in ("close", "price") and re.search(r"(?<![a-z])(adj|bereinigt|ajust)|复权", heading, re.IGNORECASE):
+    found = _listed(heading)
+    if found[0] in ("close", "price") and _PREVIOUS.search(heading):
+        return "bar", 100
+    is_adjusted = found[0] in ("", "close", "price") and _ADJUSTED.search(heading) and not _UNADJUSTED.search(heading)
+    if is_adjusted and (found[0] or _listed(_ADJUSTED.sub(" ", heading).strip())[0] in ("close", "price")):
         return "adjusted", 100
     if "%" in heading and plain(heading) in ("change", "chg", "var", "variation"):
         return "change", 100
     return found
+
+
+def _listed(heading: str) -> tuple[str, int]:
+    return _ROLES.get(plain(heading)) or _ROLES.get(plain(_UNITS.sub("", heading)), ("", 0))
 
 
 def role(heading: str) -> str:

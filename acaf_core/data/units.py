@@ -1,0 +1,81 @@
+"""How returns are written: as fractions, percent, basis points, logs or ratios."""
+
+import numpy as np
+
+from acaf_core.data.extraction import Extraction
+from acaf_core.data.merging import Merged
+from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
+from acaf_core.data.vocabulary import plain
+from acaf_core.errors import InputError
+
+_SCALES = {"percent": 100, "log-percent": 100, "basis-points": 10_000}
+
+
+def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwise: str | None) -> str:
+    if options.return_units:
+        return options.return_units
+    _refuse_mixed_units(merged)
+    first, values = merged.tables[0], merged.found.value
+    role, heading = first.plan.values.role, first.plan.values.description
+    units = ("log", "log-percent") if _is_log(first) else ("fraction", "percent")
+    if all(table.numbers.has_percent for table in merged.tables):
+        return units[1]
+    if role == "crsp_return" and first.plan.headings.with_role("crsp_price", "identifier"):
+        return "fraction"
+    if otherwise:
+        return otherwise
+    # A share's typical daily move is about 1%: as 0.01 it cannot be percent, and as 1 it cannot be a fraction.
+    typical = _typical(values)
+    low, high = (0.004, 0.02) if intraday else (0.05, 0.15)
+    if "%" in heading or role == "change":
+        if typical >= low:  # pandas' pct_change, and cells that Excel shows as percent, are fractions
+            return units[1]
+    elif values.min() >= 0 and abs(np.median(values) - 1) < 0.05:
+        return "gross"
+    elif typical < low or high < typical < 20:
+        return units[int(typical > high)]
+    readings = "percent or basis points" if typical > 1 else "a fraction or percent"
+    raise AmbiguousInput(
+        f"{first.grid.name}: The typical return is {typical:.3g}, which could be {readings}. Choose which.",
+        "return_units",
+        choices_of("return_units", *(("percent", "basis-points") if typical > 1 else ())),
+    )
+
+
+def _is_log(table: Extraction) -> bool:
+    above = plain(" ".join(map(" ".join, table.plan.table.above))[:2000])
+    role = table.plan.values.role
+    return role == "log_return" or ("logret" in above and not role)
+
+
+def _typical(values: np.ndarray) -> float:
+    return float(np.median(np.abs(values[values != 0]))) if values.any() else 0.0
+
+
+def _refuse_mixed_units(merged: Merged) -> None:
+    """One file in percent among others in fractions would set every maximum."""
+    tables, found = merged.tables, merged.found
+    if len(tables) == 1:
+        return
+    kinds = {_is_log(table): table for table in tables}
+    if len(kinds) > 1:
+        raise InputError(
+            f"{kinds[True].grid.name} holds log returns, but {kinds[False].grid.name} does not say so. "
+            "Write them all one way, or choose how returns are written."
+        )
+    order = np.argsort(found.line, kind="stable")
+    parts = np.split(found.value[order], np.searchsorted(found.line[order], merged.first_lines[1:]))
+    sizes = sorted((_typical(part), index) for index, part in enumerate(parts) if np.count_nonzero(part) >= 20)
+    if sizes and sizes[-1][0] > max(0.15, 30 * sizes[0][0]) and sizes[0][0] < 0.05:
+        (small, one), (large, other) = sizes[0], sizes[-1]
+        raise InputError(
+            f"The typical return is {small:.3g} in {tables[one].grid.name}, but {large:.3g} in "
+            f"{tables[other].grid.name}: perhaps fractions and percent. Write them all one way or, if they are, "
+            "choose how returns are written."
+        )
+
+
+def losses_from_returns(returns: np.ndarray, units: str) -> np.ndarray:
+    """NaN for a fall of 100% or more, which is also where CRSP keeps its codes."""
+    change = returns - 1 if units == "gross" else returns / _SCALES.get(units, 1)
+    return -change if units.startswith("log") else -np.log1p(np.where(change > -1, change, np.nan))
