@@ -15,6 +15,7 @@ from benchmarks.measure import DATA, report, seconds
 PANELS = ("sp500", "dow30", "eurostoxx50", "nifty50", "us_financials")
 INTRADAY = ("btc_binance", "btc_bitfinex", "us_stock")
 OPTIONS = BacktestOptions(start=1000, refit_every=100)
+_PER_SERIES = ("breach_rate", "loss_ratio", "diebold_mariano_p")
 SEED = 5  # used for nothing while the defaults were chosen
 
 
@@ -26,6 +27,7 @@ def main(data: Path) -> None:
     speed(whole["sp500"])
     for title, series in {"whole data sets": list(whole.values()), "held-out series": list(held_out(data))}.items():
         accuracy(title, series)
+    each_series(whole)
     horizons(whole.values())
 
 
@@ -68,6 +70,26 @@ def summary(scores: pd.DataFrame) -> pd.Series:
             **{f"pass {name}": (~(scores[column] < 0.05)).sum() for name, column in tests.items()},
         }
     )
+
+
+def each_series(series: dict[str, pd.Series]) -> None:
+    """The calibrated forecast's record, and how often real time and hindsight name the same dominant risk."""
+    rows = {}
+    for name, q in series.items():
+        result, hindsight = backtest(q, OPTIONS), fit(q).paths["dominant"].to_numpy()[OPTIONS.start :]
+        ours = result.scores[result.scores["method"] == "calibrated"].set_index("level")
+        same, exopathic = result.real_time["dominant"] == hindsight, hindsight == "exopathic"
+        rows[name] = {
+            "grade": result.grade,
+            **{f"{column} {level}": ours.loc[level, column] for column in _PER_SERIES for level in LEVELS},
+            "same dominance": same.mean(),
+            "exopathic days": exopathic.sum(),
+            "of those, seen": same[exopathic].mean(),
+            "exopathic in real time": (result.real_time["dominant"] == "exopathic").sum(),
+            **result.drift[["at_bound", "renamed"]].sum(),
+            "refits": len(result.drift),
+        }
+    print(f"\n{pd.DataFrame.from_dict(rows, orient='index').to_string(float_format='{:.4f}'.format)}")
 
 
 def held_out(data: Path) -> Iterator[pd.Series]:

@@ -49,7 +49,7 @@ def read_source(arguments: argparse.Namespace) -> str | dict[str, Any]:
 def _read_params(file: Path) -> dict[str, Any]:
     try:
         content = json.loads(file.read_bytes())
-    except ValueError:
+    except (ValueError, RecursionError):
         content = None
     params = content.get("params", content) if isinstance(content, dict) else None
     if not isinstance(params, dict):

@@ -81,7 +81,8 @@ def _as_json(result: dict[str, Any]) -> str:
     def rows(table: pd.DataFrame) -> Any:
         if isinstance(table.index, pd.DatetimeIndex):
             table = table.set_axis(table.index.astype(str)).reset_index(names="date")
-        return table.astype(object).where(table.notna(), None).to_dict("records")
+        known = table.notna() & ~table.isin([-np.inf, np.inf])  # JSON has neither NaN nor infinity
+        return table.astype(object).where(known, None).to_dict("records")
 
     return json.dumps(result, indent=2, default=rows, allow_nan=False)
 

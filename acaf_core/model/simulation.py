@@ -100,7 +100,7 @@ def checked_parameters(source: Source) -> tuple[float, ...]:
 def _checked(name: str, given: Any) -> float:
     try:
         value = float(given)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         value = math.nan
     if not math.isfinite(value):
         raise InputError(f"{name} is {given!r}, which is not a finite number. Give it one, such as 0.5.")

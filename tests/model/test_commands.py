@@ -95,3 +95,24 @@ def test_the_published_study_scores_the_papers_parameters_on_the_input(acaf, max
     assert figures.loc["log-likelihood", "published"] == pytest.approx(expected)
     assert figures.loc["log-likelihood", "fitted"] > expected
     assert figures.loc["highest α2", "paper"] == 16.15
+
+
+def test_values_that_the_papers_parameters_rule_out_leave_its_likelihood_empty(acaf, tmp_path):
+    (simulate("ge", 300)["q"] - 0.1).to_csv(tmp_path / "low.csv")
+    result = json.loads(acaf("study", "published", tmp_path / "low.csv", "--preset", "ge", "--json"))
+    (row,) = (row for row in result["figures"] if row["figure"] == "log-likelihood")
+    assert row["published"] is None and row["fitted"] > 0
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("[" * 100_000, "not a JSON object"),
+        (json.dumps({**PRESETS["ge"].params, "mu": 10**400}), "not a finite number"),
+        ('{"params": {"mu": null}}', "No value was given"),
+    ],
+    ids=["nested", "overflowing", "incomplete"],
+)
+def test_a_bad_parameter_file_gets_a_message_and_status_2(acaf, tmp_path, content, cause):
+    (tmp_path / "params.json").write_text(content)
+    assert cause in acaf("simulate", "--params", tmp_path / "params.json", status=2)

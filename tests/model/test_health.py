@@ -66,7 +66,8 @@ def test_labels_uncertain_follows_the_rule_in_use(fitted):
     assert codes(relabel(by_variance, "auto")) == set()
 
 
-def test_not_converged():
+def test_not_converged(q):
+    assert "not_converged" not in codes(fit(q[:500]))
     assert "not_converged" in codes(fit(np.arange(500.0)))  # no noise, so the likelihood has no top
 
 

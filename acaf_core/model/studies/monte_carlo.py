@@ -113,7 +113,7 @@ def estimator_study(days: int = 1000, runs: int = 100, seed: int = 0, *, progres
     """The plain and the penalised estimator on the same series, from each of the paper's sets.
 
     The errors are medians over the runs, of the root mean square error of log α (names matched to the truth) and of
-    the logarithm of the 99% quantile.
+    the 99% quantile, as a share of the true one.
     """
     require_count("The number of days", days, FEWEST_DAYS, MOST_DAYS)
     rows = [
@@ -171,7 +171,7 @@ def _accuracy(fitted: Fit, truth: pd.DataFrame, preset: str) -> dict[str, float]
     alphas = (got.alpha2, got.alpha1) if troubles["swapped"] else (got.alpha1, got.alpha2)
     return {
         "alpha_error": np.sqrt(np.mean(np.log(np.divide(alphas, (true.alpha1, true.alpha2))) ** 2)),
-        "quantile_error": np.sqrt(np.mean(np.log(got.quantile(0.99) / true.quantile(0.99)) ** 2)),
+        "quantile_error": np.sqrt(np.mean((got.quantile(0.99) / true.quantile(0.99) - 1) ** 2)),
         **troubles,
     }
 
