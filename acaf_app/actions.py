@@ -39,16 +39,13 @@ def _done() -> None:
     redraw()
 
 
-def _cancel_jobs(subject: str) -> None:
-    for job in jobs().records.active(subject):
-        jobs().records.cancel(job.id)
-
-
 @_action
 def example(preset: str) -> None:
-    draft = importing.draft_from_example(workspace(), preset)
-    start_draft(draft, "create")
-    go_to(analysis_url(draft.id))
+    opened = next((one for one in workspace().readable() if one.manifest.example == preset), None)
+    if opened is None:
+        opened = importing.draft_from_example(workspace(), preset)
+        start_draft(opened, "create")
+    go_to(analysis_url(opened.id))
 
 
 @_action
@@ -72,7 +69,7 @@ def copy(analysis: str) -> None:
 def discard(analysis: str) -> None:
     if not workspace().open(analysis).is_draft:
         raise Conflict("Someone has fitted this meanwhile, so it was kept.")
-    _cancel_jobs(analysis)
+    jobs().records.cancel_all(analysis)
     workspace().delete(analysis)
     go_to(url())
     redraw()
@@ -80,7 +77,7 @@ def discard(analysis: str) -> None:
 
 @_action
 def delete(analysis: str) -> None:
-    _cancel_jobs(analysis)
+    jobs().records.cancel_all(analysis)
     workspace().delete(analysis)
     notify("Deleted.", undo=action_button("Undo", "restore", look="small", analysis=analysis))
     redraw()
@@ -167,7 +164,7 @@ def save_alert_rules(
     **switches: bool,
 ) -> None:
     level = None if breach_level == "off" else float(breach_level)
-    rules = AlertRules(alpha_below=None if alpha_below == "" else alpha_below, breach_level=level, **switches)
+    rules = AlertRules(alpha_below=alpha_below, breach_level=level, **switches)
     editing.set_watch(workspace(), analysis, rules, refresh_daily, seen)
     notify("Saved.")
     _done()
@@ -204,7 +201,7 @@ def run_study(study: str, **fields: Any) -> None:
 
 @_action
 def remove_run(run: str) -> None:
-    _cancel_jobs(run)
+    jobs().records.cancel_all(run)
     lab.remove_run(workspace(), run)
     go_to(url("lab"))
     redraw()

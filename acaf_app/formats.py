@@ -32,8 +32,21 @@ def percent(value: Any, places: int = 0) -> str:
     return NOTHING if pd.isna(value) or math.isinf(value) else _signed(f"{value:z,.{places}%}")
 
 
+def share(value: Any) -> str:
+    """A chance that is never quite none or all."""
+    if pd.notna(value) and not 0.001 <= value <= 0.999:
+        return "< 0.1%" if value < 0.5 else "> 99.9%"
+    return percent(value, 0 if pd.isna(value) or 0.1 < value < 0.99 else 1)
+
+
 def p_value(value: Any) -> str:
     return "< 0.001" if pd.notna(value) and value < 0.001 else fixed(value, 3)
+
+
+def symbol(parameter: str) -> str:
+    """beta0 as β₀."""
+    letter = {"beta": "β", "gamma": "γ", "delta": "δ", "mu": "μ"}[parameter.rstrip("0123")]
+    return letter + ("₀₁₂₃"[int(parameter[-1])] if parameter[-1].isdigit() else "")
 
 
 def ordinal(number: int) -> str:
@@ -87,7 +100,7 @@ class Terms:
         return ".2%" if self.is_loss else ".4~r"
 
     def value(self, q: Any) -> str:
-        return percent(q, 1 if pd.isna(q) or abs(q) >= 0.05 else 2) if self.is_loss else figure(q)
+        return percent(q, 1 if pd.isna(q) or abs(q) >= 0.09995 else 2) if self.is_loss else figure(q)
 
     def fall(self, q: Any) -> str:
         """A log loss as the fall in price that it stands for."""

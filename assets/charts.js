@@ -25,7 +25,7 @@
       const xs = isBand ? trace.x.slice(0, trace.x.length / 2) : trace.x;
       const end = Math.min(xs.length, firstAtOrAfter(plot, xs, to) + 1);
       const label = (plot.layout.annotations ?? []).findIndex((note) => note.name === trace.name);
-      if (label >= 0) update[`annotations[${label}].y`] = Math.log10(trace.y[end - 1]);
+      if (label >= 0 && trace.y[end - 1] > 0) update[`annotations[${label}].y`] = Math.log10(trace.y[end - 1]);
       for (let i = firstAtOrAfter(plot, xs, from); i < end; i++) {
         const [low, high] = [trace.y[i], trace.y.at(isBand ? -1 - i : i)].map((y) => (logarithmic ? Math.log10(y) : y));
         if (Number.isFinite(low + high)) [extent[0], extent[1]] = [Math.min(extent[0], low), Math.max(extent[1], high)];
@@ -70,7 +70,7 @@
   document.addEventListener("pointerover", (event) => follow(event.target.closest?.(".js-plotly-plot")));
   document.addEventListener("click", (event) => {
     const zoom = event.target.closest("[data-zoom]");
-    const toggle = event.target.closest("[data-toggle]");
+    const toggle = event.target.closest("[data-layer]");
     const plot = mainPlot();
     if (zoom && plot) {
       const range = rangeFor(plot, JSON.parse(zoom.dataset.zoom));
@@ -81,7 +81,7 @@
     if (toggle && plot) {
       const visible = toggle.ariaPressed !== "true";
       toggle.ariaPressed = visible;
-      (toggle.dataset.toggle === "band" ? showBands : showEvents)(plot, visible);
+      (toggle.dataset.layer === "band" ? showBands : showEvents)(plot, visible);
     }
   });
 

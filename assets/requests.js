@@ -2,10 +2,17 @@
 (() => {
   const set = (id, props) => window.dash_clientside.set_props(id, props);
 
+  // From the page itself: Dash learns of a keystroke a moment later, so a quick Enter would send the old text.
+  function valueOf(field) {
+    const input = field.querySelector("input[type=hidden]") ?? field.querySelector("input, textarea");
+    if (input.type === "checkbox") return input.checked;
+    if (!input.matches(".mantine-NumberInput-input")) return input.value;
+    return input.value === "" ? null : Number.isNaN(Number(input.value)) ? input.value : Number(input.value);
+  }
+
   function formValues(button, values) {
     for (const field of button.closest("[data-form]")?.querySelectorAll("[data-field]") ?? []) {
-      const { props } = window.dash_component_api.getLayout(field.dataset.control);
-      const value = "checked" in props ? props.checked : (props.value ?? null);
+      const value = valueOf(field);
       const [name, inner] = field.dataset.field.split(".");
       if (inner) values[name] = { ...values[name], [inner]: value };
       else values[name] = value;

@@ -37,6 +37,7 @@ def layout(analysis_id: str, compare: str = "") -> Component:
             columns(
                 card("The fitted equations", equations(fit), lead="Each Y is an independent unit Fréchet draw."),
                 diagnostics.names_card(analysis),
+                layout="wide-left",
             ),
             diagnostics.bands_card(analysis),
             diagnostics.checks_card(fit),

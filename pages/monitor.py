@@ -35,7 +35,7 @@ def _body(analysis: Analysis) -> list[Any]:
         *monitor.fit_notices(analysis),
         monitor.chart_card(analysis),
         columns(outlook.horizon_card(analysis), outlook.plain_card(analysis), monitor.what_if_card(analysis)),
-        columns(monitor.episodes_card(analysis), parameters),
+        columns(monitor.episodes_card(analysis), parameters, layout="roomy"),
     ]
 
 

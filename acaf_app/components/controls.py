@@ -45,8 +45,8 @@ def form(*children: Any, className: str = "stack") -> Component:
 
 def field(name: str, control: Any) -> Component:
     """Send the control's value as the argument `name`; "a.b" puts it under "b" in the argument "a"."""
-    control.id = getattr(control, "id", None) or f"field-{new_id()}"
-    return html.Div(control, **attributes(data_field=name, data_control=control.id))
+    control.id = getattr(control, "id", None) or f"field-{new_id()}"  # a new id makes a redraw reset it
+    return html.Div(control, **attributes(data_field=name))
 
 
 def choice(name: str, label: str, choices: dict[str, str], value: str | None, **props: Any) -> Component:

@@ -10,7 +10,9 @@ from acaf_app.components.frame import heading
 from acaf_app.components.job_strip import failure_notice
 from acaf_app.components.reading import download_card, maxima_card, options_card, reading_card, repairs_card
 from acaf_app.components.series import describe_series
+from acaf_app.components.starting import upload_zone
 from acaf_app.formats import day
+from acaf_app.locations import url
 from acaf_app.services import jobs
 from acaf_core import InputError
 from acaf_core.data import Panel, suspects
@@ -37,7 +39,10 @@ def draft_view(draft: Analysis) -> Component:
             heading(manifest.name, None, discard),
             failure or stopped,
             download_card(draft, None),
-            options_card(draft, None, is_open=False),
+            options_card(draft, None),
+            None
+            if is_download
+            else card("Or start again", upload_zone(url("uploads"), "Drop other files here, or choose them")),
         )
     panel = draft.panel()
     return stack(
@@ -48,7 +53,7 @@ def draft_view(draft: Analysis) -> Component:
         _suspects_notice(draft, panel),
         columns(reading_card(draft, panel.reading), repairs_card(panel.reading)),
         maxima_card(draft),
-        options_card(draft, panel.reading, is_open=False),
+        options_card(draft, panel.reading),
     )
 
 
@@ -96,7 +101,7 @@ def _accumulate(draft: Analysis) -> Component | None:
 def _suspects_notice(draft: Analysis, panel: Panel) -> Component | None:
     if not (found := suspects(panel, draft.exclusions)):
         return None
-    named = ", ".join(f"{one.ticker} on {day(one.stamp)}" for one in found[:3])
+    named = "; ".join(f"{one.ticker} on {day(one.stamp)}" for one in found[:3])
     return notice(
         "info",
         "Some large losses may be data errors,",

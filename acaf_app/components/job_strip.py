@@ -50,8 +50,10 @@ def failure_notice(subject: str) -> Component | None:
     if job is None:
         return None
     remedies = [job_button(r["label"], job.kind, subject, look="small", **r["arguments"]) for r in job.remedies]
+    if remedies:
+        return notice("warn", "Your choice is needed.", job.message, *remedies)
     dismiss = action_button("Dismiss", "dismiss_failure", look="quiet", subject=subject)
-    return notice("bad", f"{KINDS[job.kind].title} did not finish.", job.message, *remedies, dismiss)
+    return notice("bad", f"{KINDS[job.kind].title} did not finish.", job.message, dismiss)
 
 
 def _show(active: list[Job]) -> list[Any]:

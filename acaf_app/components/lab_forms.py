@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import card, folded, muted
+from acaf_app.components.blocks import card, muted, stack
 from acaf_app.components.controls import action_button, choice, field, form, number, text
 from acaf_core import InputError
 from acaf_core.model import ESTIMATORS, NAMES, PRESETS, checked_parameters
@@ -57,7 +57,9 @@ def study_form(name: str, workspace: Workspace, used: dict[str, Any]) -> Compone
     sources |= {analysis.id: f"Fit: {analysis.manifest.name}" for analysis in workspace.readable()}
     sizes = ", ".join(map(str, used["sizes"])) if "sizes" in used else values.get("sizes", "")
     fields = {
-        "source": lambda: choice("source", "Parameters", sources, source if isinstance(source, str) else TYPED),
+        "source": lambda: choice(
+            "source", "Parameters", sources, source if isinstance(source, str) else TYPED, id="lab-source"
+        ),
         "days": lambda: number("days", "Days", values["days"], allowDecimal=False),
         "sizes": lambda: text("sizes", "Numbers of stocks" if name == "factor" else "Numbers of days", sizes),
         "runs": lambda: number("runs", "Runs for each", values["runs"], allowDecimal=False),
@@ -76,10 +78,17 @@ def study_form(name: str, workspace: Workspace, used: dict[str, Any]) -> Compone
 def _typed_parameters(source: Any) -> Component:
     values = PRESETS[source].params if isinstance(source, str) else source
     inputs = [field(f"typed.{name}", dmc.TextInput(label=name, value=str(values.get(name, "")))) for name in NAMES]
-    hint = muted("Used when Parameters is set to “Typed parameters”. Leave the deltas empty for a model with one risk.")
-    return folded(
-        "Typed parameters", hint, dmc.SimpleGrid(inputs, cols=4, maw=720), is_open=not isinstance(source, str)
+    hint = muted("Leave the deltas empty for a model with one risk.")
+    return html.Div(
+        stack(dmc.SimpleGrid(inputs, cols=4, maw=720), hint, className="tight"),
+        id="lab-typed",
+        hidden=isinstance(source, str),
     )
+
+
+@callback(Output("lab-typed", "hidden"), Input("lab-source", "value"), prevent_initial_call=True)
+def reveal_typed(source: str) -> bool:
+    return source != TYPED
 
 
 def study_arguments(name: str, workspace: Workspace, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:

@@ -12,7 +12,7 @@ from acaf_app.components.fitting import interval, warning_notice
 from acaf_app.components.job_strip import failure_notice
 from acaf_app.components.lab_forms import STUDY_FORMS
 from acaf_app.figures import lab as charts
-from acaf_app.formats import figure, fixed, moment, percent
+from acaf_app.formats import figure, fixed, moment, percent, symbol
 from acaf_app.locations import url
 from acaf_app.services import jobs
 from acaf_core.model import FitWarning
@@ -88,7 +88,9 @@ def _monte_carlo(result: Result) -> list[Component]:
     ]
     headings = ["Days", "Intervals that hold the truth", "Names swapped", "A parameter at its bound"]
     boxes = [
-        graph(charts.spread_chart(estimates[estimates["parameter"] == name], name, truth), f"Estimates of {name}")
+        graph(
+            charts.spread_chart(estimates[estimates["parameter"] == name], symbol(name), truth), f"Estimates of {name}"
+        )
         for name, truth in found.groupby("parameter", sort=False)["truth"].first().items()
     ]
     longest = found["days"].max()
@@ -107,28 +109,38 @@ def _estimates(rows: Any) -> Component:
     shown = {"truth": "Truth", "mean": "Mean", "paper_mean": "Paper's mean", "median": "Median", "sd": "S.d."}
     shown |= {"robust_sd": "Robust spread", "paper_sd": "Paper's s.d."}
     cells = [
-        [one["parameter"], *(fixed(one[name], 3) for name in shown), percent(one["coverage"])]
+        [html.Strong(symbol(one["parameter"])), *(fixed(one[name], 3) for name in shown), percent(one["coverage"])]
         for one in rows.to_dict("records")
     ]
     return table(["Parameter", *shown.values(), "Coverage"], cells, "l" + "r" * 8, label="Estimates")
 
 
 def _factor(result: Result) -> list[Component]:
-    cases = [
-        card(
-            f"Noise: {case}",
-            graph(charts.factor_chart(dict(list(curves.groupby("stocks")))), f"Convergence with {case}"),
+    printed = "The common factor has a standard deviation of 1, which swamps the stocks' own noise."
+    daily = "With a common factor the size of a real day's market move, the limit is reached much sooner."
+    return [
+        _convergence(result, "With the factor as the paper prints it", printed, ""),
+        _convergence(result, "With a factor of daily size", daily, "_daily"),
+    ]
+
+
+def _convergence(result: Result, title: str, lead: str, suffix: str) -> Component:
+    plots = [
+        html.Div(
+            [
+                html.H3(f"Noise: {case}"),
+                graph(
+                    charts.factor_chart(dict(list(curves.groupby("stocks"))), f"empirical{suffix}"), f"{title}, {case}"
+                ),
+            ]
         )
         for case, curves in result["curves"].groupby("case", sort=False)
     ]
-    gaps = result["distances"].pivot(index="stocks", columns="case", values="distance")[
-        result["distances"]["case"].unique()
-    ]
-    rows = [[f"{stocks:,}", *(fixed(gap, 3) for gap in gaps.loc[stocks])] for stocks in gaps.index]
-    return [
-        columns(*cases),
-        card("Largest gap from the limit", table(["Stocks", *gaps.columns], rows, "lrrr", label="Gaps")),
-    ]
+    distances = result["distances"]
+    gaps = distances.pivot(index="stocks", columns="case", values=f"distance{suffix}")[distances["case"].unique()]
+    rows = [[f"{stocks:,} stocks", *(fixed(gap, 3) for gap in gaps.loc[stocks])] for stocks in gaps.index]
+    shown = table(["Largest gap from the limit", *gaps.columns], rows, "lrrr", label=title)
+    return card(title, columns(*plots), shown, lead=lead)
 
 
 VIEWS: dict[str, Callable[[Result], list[Component]]] = {

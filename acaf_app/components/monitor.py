@@ -100,7 +100,7 @@ def chart_card(analysis: Analysis) -> Component:
 
 
 def _toggle(label: str, layer: str) -> Component:
-    return html.Button(label, className="button small", **attributes(data_toggle=layer, aria_pressed="false"))
+    return html.Button(label, className="button small", **attributes(data_layer=layer, aria_pressed="false"))
 
 
 def _zoom_button(label: str, className: str, **wanted: Any) -> Component:
@@ -118,6 +118,7 @@ def episodes_card(analysis: Analysis, *, zooms: bool = True) -> Component | None
         )
     listed = found.nlargest(MOST_EPISODES, "length", keep="last").sort_index(ascending=False)
     rows = []
+    has_sources = bool((found["worst_source"] != "").any())
     for one in listed.itertuples():
         start, end = positions(pd.Index([one.start, one.end]))
         opening = (
@@ -125,7 +126,7 @@ def episodes_card(analysis: Analysis, *, zooms: bool = True) -> Component | None
             if zooms
             else day(one.start)
         )
-        worst = [terms.value(one.worst_loss), day(one.worst_date), one.worst_source]
+        worst = [terms.value(one.worst_loss), day(one.worst_date), *([one.worst_source] if has_sources else [])]
         rows.append(
             [
                 [opening, badge("ongoing", "exopathic") if one.ongoing else None],
@@ -136,8 +137,8 @@ def episodes_card(analysis: Analysis, *, zooms: bool = True) -> Component | None
         )
     lead = f"{counted(len(found), 'run')} of exopathic dominance, {terms.periods(int(found['length'].sum()))} in all."
     lead += f" The {MOST_EPISODES} longest are listed." if len(found) > len(listed) else ""
-    headings = ["Start", "Length", "Lowest α₂", terms.worst.capitalize(), "On", "Set by"]
-    shown = table(headings, rows, "lrrrll", label="Exopathic episodes", tall=True)
+    headings = ["Start", "Length", "Lowest α₂", terms.worst.capitalize(), "On", *(["Set by"] if has_sources else [])]
+    shown = table(headings, rows, "lrrrrr"[: len(headings)], label="Exopathic episodes", tall=True)
     return card("Exopathic episodes", shown, lead=lead + (" Choose a date to zoom the chart." if zooms else ""))
 
 
@@ -150,6 +151,7 @@ def what_if_card(analysis: Analysis) -> Component:
         suffix="%" if terms.is_loss else "",
         debounce=250,
         hideControls=True,
+        className="inline-field",
     )
     result = html.Div(id="what-if-result", **attributes(aria_live="polite"))
     return card("What if?", stack(entry, result, className="tight"), dcc.Store(id="what-if-of", data=analysis.id))

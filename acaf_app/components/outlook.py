@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, table
 from acaf_app.components.guide import explained
 from acaf_app.components.series import terms_of
-from acaf_app.formats import NOTHING, Terms, day, figure, fixed, ordinal, percent
+from acaf_app.formats import NOTHING, Terms, day, figure, fixed, ordinal, share
+from acaf_app.locations import analysis_url
 from acaf_core.risk import Outlook, Reading
 from acaf_core.workspace import Analysis
 
@@ -21,18 +22,20 @@ def headline(analysis: Analysis) -> Component:
     outlook, terms = analysis.summary.outlook, terms_of(analysis)
     parts: list[Any] = []
     if outlook.dominant and analysis.summary.is_split_supported:
-        state = (
-            f" has dominated since {day(outlook.dominant_since)}. "
-            if outlook.dominant_days
-            else " has just taken over. "
-        )
+        state = f" has dominated {_since(analysis)}. " if outlook.dominant_days else " has just taken over. "
         parts += [html.Strong(MEANINGS[outlook.dominant], className=outlook.dominant), state]
     forecast = outlook.var99
     parts += [f"There is a 1 in 100 chance that the {terms.next_period}'s {terms.worst} exceeds "]
     parts += [html.Strong(terms.value(forecast.value)), f", which is {_standing(forecast.percentile)} for this series."]
     if outlook.last_breach:
         parts.append(f" The latest, {terms.value(outlook.last_value)}, broke its {outlook.last_breach:.0%} forecast.")
+        parts += [" ", dcc.Link("Is it a data error?", href=analysis_url(analysis.id, "data"), className="aside")]
     return html.P(parts, className="headline")
+
+
+def _since(analysis: Analysis) -> str:
+    outlook = analysis.summary.outlook
+    return "throughout" if outlook.dominant_days == len(analysis.q) else f"since {day(outlook.dominant_since)}"
 
 
 def _standing(percentile: float | None) -> str:
@@ -42,30 +45,26 @@ def _standing(percentile: float | None) -> str:
 
 def tiles(analysis: Analysis) -> Component:
     outlook, terms = analysis.summary.outlook, terms_of(analysis)
-    stale = (
-        [badge("Stale", "warn"), " add days to update"]
-        if analysis.is_stale
-        else f"Forecasts are for the {terms.next_period}"
-    )
+    stale = [badge("Stale", "warn"), " add days"] if analysis.is_stale else f"Outlook: {terms.next_period}"
     shown = [
         _tile("As of", "stale", day(outlook.as_of), stale, f"Latest {terms.worst} {terms.value(outlook.last_value)}")
     ]
     if outlook.dominant:
         is_supported = analysis.summary.is_split_supported
         risk = html.Span(outlook.dominant.capitalize(), className=outlook.dominant if is_supported else "muted")
-        since = f"Since {day(outlook.dominant_since)}" if outlook.dominant_days else "Has just taken over"
+        since = _since(analysis) if outlook.dominant_days else "has just taken over"
         indices = f"α₁ {figure(outlook.alpha1.value)} · α₂ {figure(outlook.alpha2.value)}"
         shown.append(
             _tile(
                 "Dominant risk",
                 "dominant",
                 risk,
-                since if is_supported else badge("Split not supported", "warn"),
+                since[0].upper() + since[1:] if is_supported else badge("Split not supported", "warn"),
                 indices,
             )
         )
-        share = outlook.exopathic_share
-        shown.append(_tile("Exopathic share of tail", "share", _share(share.value), *_context(share, _points)))
+        gauge = outlook.exopathic_share
+        shown.append(_tile("Exopathic tail share", "share", share(gauge.value), *_context(gauge, _points)))
     else:
         shown.append(_tile("Tail index α", "alpha", figure(outlook.alpha1.value), *_context(outlook.alpha1, figure)))
     for name, label in FORECASTS.items():
@@ -78,10 +77,6 @@ def tiles(analysis: Analysis) -> Component:
             )
         )
     return html.Div(shown, className="tiles")
-
-
-def _share(value: float | None) -> str:
-    return percent(value, 1 if value is not None and not 0.1 < value < 0.99 else 0)
 
 
 def _points(change: float) -> str:
@@ -105,7 +100,7 @@ def _tile(label: str, anchor: str, value: Any, *details: Any) -> Component:
 
 
 def _loss(value: float | None, terms: Terms) -> Any:
-    fall = html.Span(f" (fall {terms.fall(value)})", className="muted") if terms.is_loss and value is not None else None
+    fall = html.Span(f"fall {terms.fall(value)}", className="fall") if terms.is_loss and value is not None else None
     return [terms.value(value), fall]
 
 
@@ -137,7 +132,7 @@ def plain_card(analysis: Analysis) -> Component:
     return card(
         "Calibrated and plain",
         shown,
-        lead="The figures above are corrected by past errors.",
+        lead=["The monitor leads with the ", explained("calibrated", "calibrated"), " figures."],
     )
 
 
@@ -147,6 +142,6 @@ def what_if_table(now: Outlook, then: Outlook, terms: Terms) -> Component:
         for name in ("var95", "var99", "es99")
     ]
     if now.dominant:
-        rows.append(["Exopathic share", *(_share(o.exopathic_share.value) for o in (now, then))])
+        rows.append(["Exopathic share", *(share(o.exopathic_share.value) for o in (now, then))])
         rows.append(["Dominant risk", *(str(o.dominant).capitalize() for o in (now, then))])
     return table(["Outlook", "Now", "Afterwards"], rows, "lrr", label="What if")

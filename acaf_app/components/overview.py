@@ -11,7 +11,7 @@ from acaf_app.components.blocks import badge, card, folded, muted, notice, row, 
 from acaf_app.components.controls import action_button, form, link_button, text
 from acaf_app.components.series import terms_of
 from acaf_app.figures.data import sparkline
-from acaf_app.formats import NOTHING, day, moment, percent
+from acaf_app.formats import NOTHING, day, moment, share
 from acaf_app.locations import analysis_url, draft_url
 from acaf_app.services import jobs, workspace
 from acaf_core.risk import Attention
@@ -34,7 +34,7 @@ def analyses_card(ranked: list[tuple[Analysis, Attention]]) -> Component:
         "Attention",
         "Dominant risk",
         "Exopathic share",
-        "Next 99% level",
+        "99% level",
         "Its recent path",
         "As of",
         "",
@@ -56,7 +56,7 @@ def _row(analysis: Analysis, attention: Attention, is_busy: bool) -> list[Any]:
         [dcc.Link(name, href=analysis_url(analysis.id), className="name"), " ", *tags],
         [badge(label, tone), small_print(attention.reason)],
         badge(outlook.dominant.capitalize(), outlook.dominant) if splits and outlook.dominant else muted("No split"),
-        percent(outlook.exopathic_share.value) if splits else NOTHING,
+        share(outlook.exopathic_share.value) if splits else NOTHING,
         html.Strong(terms_of(analysis).value(outlook.var99.value)),
         html.Img(
             src=sparkline(summary.recent_forecasts, height=30), alt="The recent 99% forecasts", className="sparkline"

@@ -62,7 +62,7 @@ def maxima_card(analysis: Analysis) -> Component:
     return card(f"Each {terms.period}'s {terms.worst}", chart, lead=lead)
 
 
-def options_card(draft: Analysis, reading: Reading | None, *, is_open: bool) -> Component:
+def options_card(draft: Analysis, reading: Reading | None) -> Component:
     groups = [
         stack(
             html.H3(title),
@@ -73,7 +73,7 @@ def options_card(draft: Analysis, reading: Reading | None, *, is_open: bool) -> 
     ]
     fields = form(*groups, job_button("Read again", "read", draft.id))
     return html.Section(
-        folded("Read it differently: columns, dates, tickers, intraday options", fields, is_open=is_open),
+        folded("Read it differently: columns, dates, tickers, intraday options", fields),
         className="card",
     )
 

@@ -95,8 +95,8 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
     ]
     number = {"type": "rightAligned"}
     definitions: list[dict[str, Any]] = [
-        {"field": "ticker", "headerName": "Ticker", "hide": not any(one["ticker"] for one in rows), "flex": 0.8},
-        {"field": "stamp", "headerName": "Date", "cellDataType": "text", "flex": 1.3 if panel.is_intraday else 1},
+        {"field": "ticker", "headerName": "Ticker", "hide": len({one["ticker"] for one in rows}) < 2, "flex": 0.8},
+        {"field": "stamp", "headerName": "Date", "cellDataType": "text", "minWidth": 145 if panel.is_intraday else 105},
         {
             "field": "q",
             "headerName": "Log loss" if terms.is_loss else "Value",
@@ -111,7 +111,7 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
             "cellRenderer": "Sparkline",
             "sortable": False,
             "hide": not has_prices,
-            "minWidth": 125,
+            "minWidth": 135,
         },
     ]
     selection = {"mode": "singleRow", "enableClickSelection": "enableSelection", "checkboxes": False}

@@ -20,12 +20,13 @@ from acaf_app.figures.theme import (
     stacked_axes,
     time_axis,
 )
-from acaf_app.figures.traces import SCALES, fitted_axis, maxima_line, span_of
+from acaf_app.figures.traces import SCALES, fitted_axis, maxima_line, span_of, with_gaps
 from acaf_app.formats import Terms
 from acaf_app.plain_text import chart_safe
 
 
 def maxima_chart(maxima: pd.DataFrame, terms: Terms, *, with_count: bool) -> Figure:
+    maxima = with_gaps(maxima)
     x = positions(maxima.index)
     traces = [maxima_line(x, maxima, terms, **SCALES)]
     panels = [(3.0, fitted_axis(f"{terms.worst.capitalize()} Q", maxima["q"], tickformat=terms.tick_format))]

@@ -69,13 +69,13 @@ def spread_chart(estimates: pd.DataFrame, symbol: str, truth: float) -> Figure:
     )
 
 
-def factor_chart(curves: Mapping[int, pd.DataFrame]) -> Figure:
+def factor_chart(curves: Mapping[int, pd.DataFrame], column: str) -> Figure:
     limit = next(iter(curves.values()))
     x = limit["x"].tolist()
     traces = [line(x, limit["limit"], "Limit", GREY, width=3)]
     for number, (stocks, curve) in enumerate(curves.items()):
         look = number % len(SERIES)
-        traces.append(line(x, curve["empirical"], f"{stocks:,} stocks", SERIES[look], dash=DASHES[look]))
+        traces.append(line(x, curve[column], f"{stocks:,} stocks", SERIES[look], dash=DASHES[look]))
     return figure(
         traces, 320, xaxis=axis("Scaled maximum", hoverformat=".2f"), yaxis=axis("Share below", tickformat=".0%")
     )

@@ -21,10 +21,24 @@ from acaf_app.figures.theme import (
     stacked_axes,
     time_axis,
 )
-from acaf_app.figures.traces import COLOURS, RISKS, SCALES, fitted_axis, maxima_line, path_band, span_of, spans
+from acaf_app.figures.traces import (
+    COLOURS,
+    FLOOR,
+    RISKS,
+    SCALES,
+    filled,
+    fitted_axis,
+    maxima_line,
+    path_band,
+    span_of,
+    spans,
+    with_gaps,
+)
 from acaf_app.formats import Terms
 from acaf_app.plain_text import chart_safe
 
+WARM_UP = 250  # a 1-in-100 level from fewer days is little more than a guess, and would stretch the axis
+DWARFING = 100  # a value this many times the median flattens all the others on a linear axis
 SURENESS = (0.0, 0.75, 0.95)  # the shading deepens at each
 USUAL_OPACITY, RARE_OPACITY = (0.01, 0.025, 0.045), (0.14, 0.26, 0.4)
 BAND: dict[str, Any] = {"meta": "band", "visible": False}  # they overlap and hide the shading, so a button shows them
@@ -32,6 +46,7 @@ BAND: dict[str, Any] = {"meta": "band", "visible": False}  # they overlap and hi
 
 def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Sequence[tuple[str, str]] = ()) -> Figure:
     """Without `splits` there is no exopathic risk to speak of, and so no shading and no share."""
+    paths = with_gaps(paths.assign(var99=paths["var99"].iloc[min(WARM_UP, len(paths) // 2) :]))
     x = positions(paths.index)
     tails = _tails(paths, splits)
     traces = _shading(paths) if splits else []
@@ -52,14 +67,14 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
     traces.append(line(x, paths["sigma"], "Scale σ", VIOLET, width=1.1, **below()))
     panels.append((1.3, fitted_axis("Scale σ", paths["sigma"], nticks=4)))
     traces.append(maxima_line(x, paths, terms, **below()))
-    forecast = {"yaxis": below()["yaxis"], "yhoverformat": terms.hover_format, "legendrank": 2000}
+    forecast = {"yaxis": below()["yaxis"], "yhoverformat": terms.hover_format, "legendrank": 2000, **SCALES}
     traces.append(line(x, paths["var99"], "99% forecast", faded(AMBER, 0.75), width=1, **forecast))
-    panels.append((2.2, fitted_axis(f"{terms.worst.capitalize()} Q", paths["q"], tickformat=terms.tick_format)))
+    panels.append((2.2, _maxima_axis(paths, terms)))
 
     marks, names = _events(events)
     return figure(
         traces,
-        600,
+        570,
         xaxis=time_axis(paths.index, anchor=f"y{len(panels)}", range=span_of(paths.index)),
         shapes=marks,
         annotations=[*_end_labels(paths, tails), *names],
@@ -68,10 +83,19 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
     )
 
 
+def _maxima_axis(paths: pd.DataFrame, terms: Terms) -> dict[str, Any]:
+    q = paths["q"].dropna()
+    is_log = bool((q > 0).mean() > 0.99 and q.max() > DWARFING * q.median())
+    title = f"{terms.worst.capitalize()} Q" + ("<br>(log scale)" if is_log else "")
+    return fitted_axis(title, q, paths["var99"], logarithmic=is_log, tickformat=terms.tick_format)
+
+
 def _tails(paths: pd.DataFrame, splits: bool) -> dict[str, tuple[str, str, float]]:
     if paths["alpha2"].isna().all():
         return {"alpha1": ("Tail index α", GREY, 1.3)}
-    return RISKS if splits else {column: (name.split()[-1], *look) for column, (name, *look) in RISKS.items()}  # type: ignore[misc]
+    if splits:
+        return RISKS
+    return {column: (name.split()[-1], colour, width) for column, (name, colour, width) in RISKS.items()}
 
 
 def _shading(paths: pd.DataFrame) -> list[Trace]:
@@ -79,24 +103,23 @@ def _shading(paths: pd.DataFrame) -> list[Trace]:
     chance = np.where(is_exopathic, paths["p_exopathic"], 1 - paths["p_exopathic"])
     sureness = np.digitize(np.nan_to_num(chance), SURENESS) - 1
     traces = []
-    for risk, days in (("endopathic", ~is_exopathic), ("exopathic", is_exopathic)):
+    for risk, colour in COLOURS.items():
+        days = (paths["dominant"] == risk).to_numpy()
         is_rare = days.mean() < 0.5
-        listed = False
-        for level, opacity in reversed(list(enumerate(RARE_OPACITY if is_rare else USUAL_OPACITY))):
+        for level, opacity in enumerate(RARE_OPACITY if is_rare else USUAL_OPACITY):
             if (chosen := days & (sureness == level)).any():
-                colour = faded(COLOURS[risk], opacity)
-                legend = {"name": f"{risk.capitalize()} dominates", "legendgroup": risk, "showlegend": not listed}
-                hatch = {
-                    "shape": "/",
-                    "size": 7,
-                    "solidity": 0.12,
-                    "bgcolor": colour,
-                    "fgcolor": faded(COLOURS[risk], 0.3),
-                }
-                pattern = {"fillpattern": hatch} if is_rare else {}
-                traces.append(spans(paths.index, chosen, colour, **legend, **pattern))
-                listed = True
+                pattern = _hatch(colour, opacity) if is_rare else {}
+                traces.append(spans(paths.index, chosen, faded(colour, opacity), legendgroup=risk, **pattern))
+        if days.any():  # the usual shade is too faint to see in a swatch
+            key = {"name": f"{risk.capitalize()} dominates", "legendgroup": risk, "showlegend": True}
+            pattern = _hatch(colour, RARE_OPACITY[1]) if is_rare else {}
+            traces.append(filled(positions(paths.index[:1]), [FLOOR], faded(colour, 0.14), **key, **pattern))
     return traces
+
+
+def _hatch(colour: str, opacity: float) -> dict[str, Any]:
+    lines = {"shape": "/", "size": 7, "solidity": 0.12, "fgcolor": faded(colour, 0.3)}
+    return {"fillpattern": lines | {"bgcolor": faded(colour, opacity)}}
 
 
 def _end_labels(paths: pd.DataFrame, tails: dict[str, tuple[str, str, float]]) -> list[dict[str, Any]]:

@@ -13,9 +13,19 @@ RISKS = {"alpha1": ("Endopathic α₁", ENDOPATHIC, 1.0), "alpha2": ("Exopathic 
 STATES = RISKS | {"sigma": ("Scale σ", VIOLET, 1.0)}
 COLOURS = {"endopathic": ENDOPATHIC, "exopathic": EXOPATHIC}
 MOST_BAND_POINTS = 5000
+GAP_STEPS = 14  # longer than any run of market holidays
 FLOOR, CEILING = 1e-4, 1e9  # shading reaches beyond any tail index
 SCALES: dict[str, Any] = {"meta": "scales"}  # assets/charts.js fits each y axis to the traces so marked
 SILENT: dict[str, Any] = {"hoverinfo": "skip", "showlegend": False}
+
+
+def with_gaps(table: pd.DataFrame) -> pd.DataFrame:
+    """An empty row opens each long gap in the dates, so that no line or shading pretends to cross it."""
+    if not isinstance(table.index, pd.DatetimeIndex) or len(table) < 2:
+        return table
+    steps = table.index[1:] - table.index[:-1]
+    usual = steps.median()
+    return table.reindex(table.index.union(table.index[:-1][steps > GAP_STEPS * usual] + usual))
 
 
 def filled(x: list[Any], y: Any, colour: str, **more: Any) -> Trace:
@@ -48,7 +58,8 @@ def path_band(paths: pd.DataFrame, column: str, colour: str, **more: Any) -> lis
 
 
 def maxima_line(x: list[Any], maxima: pd.DataFrame, terms: Terms, **more: Any) -> Trace:
-    sources = maxima["source"].map({source: chart_safe(source) for source in maxima["source"].unique()}).tolist()
+    names = maxima["source"].fillna("")
+    sources = names.map({name: chart_safe(name) for name in names.unique()}).tolist()
     template = f"{terms.worst.capitalize()} Q : %{{y:{terms.hover_format}}}  <b>%{{text}}</b><extra></extra>"
     return line(x, maxima["q"], "Q", GREY, width=0.9, text=sources, hovertemplate=template, **more)
 
@@ -61,16 +72,16 @@ def fitted_axis(title: str, *series: pd.Series, logarithmic: bool = False, **mor
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
     margin = 0.07 * (high - low or abs(high) or 1)
     scale = {"type": "log", **_log_ticks(low, high)} if logarithmic else {}
-    return axis(title, range=[low - margin, high + margin], **scale, **more)
+    return axis(title, range=[low - margin, high + margin], **({"tickformat": ",~g"} | scale | more))
 
 
 def _log_ticks(low: float, high: float) -> dict[str, Any]:
     """Round values, all in one size. Plotly's own are good for a narrow range or a vast one."""
-    if not 0.5 < high - low < 4:
+    if not 0.5 < high - low < 6:
         return {"minorloglabels": "complete"}
-    steps = (1, 1.5, 2, 3, 5, 7) if high - low < 1.3 else (1, 2, 5) if high - low < 2.5 else (1,)
+    steps = (1, 1.5, 2, 3, 5, 7) if high - low < 1.3 else (1, 2, 5) if high - low < 2.2 else (1,)
     values = [step * 10.0**power for power in range(int(low) - 1, int(high) + 2) for step in steps]
-    return {"tickmode": "array", "tickvals": values, "ticktext": [f"{value:,g}" for value in values]}
+    return {"tickmode": "array", "tickvals": values}
 
 
 def span_of(index: pd.Index) -> list[Any]:

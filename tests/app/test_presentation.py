@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acaf_app.figures.monitor import risk_chart
-from acaf_app.figures.traces import band, spans
-from acaf_app.formats import Terms, day, figure, ordinal
+from acaf_app.figures.traces import band, spans, with_gaps
+from acaf_app.formats import Terms, day, figure, ordinal, share
 from acaf_app.web.uploads import safe_name
 from acaf_core.workspace import Workspace
 from tests.support.samples import fitted, maxima_csv
@@ -64,8 +64,18 @@ def test_the_chart_draws_the_paths_and_shades_exactly_the_exopathic_days(tmp_pat
     (exopathic,) = (trace for trace in traces if trace.get("name") == "Exopathic α₂")
     assert np.allclose(unpacked(exopathic["y"]), paths["alpha2"])
     shaded = np.zeros(len(paths), int)
-    for trace in (trace for trace in traces if trace.get("name") == "Exopathic dominates"):
+    for trace in (trace for trace in traces if trace.get("legendgroup") == "exopathic" and not trace["showlegend"]):
         for start, end in zip(trace["x"][::4], trace["x"][2::4], strict=True):
             shaded += (paths.index >= start) & (paths.index < end)
     assert 0 < shaded.sum() < len(paths)
     assert np.array_equal(shaded, paths["dominant"] == "exopathic")
+
+
+def test_a_share_is_never_rounded_to_none_or_all():
+    assert [share(value) for value in (1e-9, 0.008, 0.39, 0.9999)] == ["< 0.1%", "0.8%", "39%", "> 99.9%"]
+
+
+def test_lines_break_over_missing_months_but_not_over_holidays():
+    dates = pd.bdate_range("2024-01-01", periods=200).delete([*range(20, 25), *range(100, 140)])
+    broken = with_gaps(pd.DataFrame({"q": 1.0}, dates))
+    assert broken.index[broken["q"].isna()].tolist() == [dates[94] + pd.Timedelta(days=1)]
