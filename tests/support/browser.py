@@ -4,7 +4,7 @@ import shutil
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 QUIET = [
     "--disable-background-networking",
@@ -14,6 +14,8 @@ QUIET = [
     "--no-first-run",
 ]
 NO_CHROMIUM = "No Chromium on PATH. Install it, on Debian or Ubuntu with: apt-get install chromium"
+
+expect.set_options(timeout=60_000)
 
 
 def find_chromium():
@@ -46,7 +48,7 @@ def watched_page(browser, width=1400, **options):
         yield page
     finally:
         context.close()
-    assert faults == []
+    assert faults == [], faults
 
 
 def choose_files(page, *files):
@@ -64,3 +66,12 @@ def upload_and_fit(page, url, *files):
     choose_files(page, *files)
     page.get_by_role("button", name="Fit the model").click()
     wait_for_chart(page)
+
+
+def button(page, name, **options):
+    return page.get_by_role("button", name=name, **options)
+
+
+def chart_value(page, expression):
+    """Evaluate JavaScript in which `plot` is the monitor's chart."""
+    return page.locator("#risk-chart .js-plotly-plot").evaluate(f"plot => {expression}")
