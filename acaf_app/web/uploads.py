@@ -1,5 +1,6 @@
 """Streaming a multipart request to disk, so that a gigabyte costs no memory."""
 
+import errno
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,7 +31,7 @@ def received_upload() -> Iterator[tuple[str, dict[str, str]]]:
     if size > limits.upload_bytes + FRAMING_BYTES:
         abort(413, f"The upload is {size / 2**20:,.0f} MB, over the limit of {limits.upload_bytes / 2**20:,.0f} MB.")
     if not workspace().make_room(size):
-        abort(507, DISK_FULL)
+        raise OSError(errno.ENOSPC, DISK_FULL)
     request.max_content_length = size + 1  # Werkzeug refuses a body that reaches the limit
     upload_id = new_id()
     folder = workspace().upload_folder(upload_id)

@@ -7,8 +7,8 @@ import sys
 import pytest
 import requests
 
-from tests.server.dash_client import Page
 from tests.server.tools import PRICES, TOKEN, contents
+from tests.support.dash_client import Page
 from tests.support.server import Server, clean_environment, wait_for
 
 PASSWORD = "correct horse battery"

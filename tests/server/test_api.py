@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from acaf_app.exports import DOWNLOADS
-from tests.server.dash_client import Page
 from tests.server.tools import PRICES, ROOT, TOKEN, UNEXPECTED, assert_whole, code_blocks, contents, program
+from tests.support.dash_client import Page
 from tests.support.samples import csv, prices
 from tests.support.server import Server, serve_with, wait_for
 

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from tests.server.dash_client import Page
 from tests.server.tools import LONG_SERIES, PRICES, assert_whole, long_backtest, program, running, stalled, worker_of
+from tests.support.dash_client import Page
 from tests.support.samples import csv, maxima_csv, prices
 from tests.support.server import ACAF, Server, free_port, is_listening, wait_for
 
@@ -57,7 +57,7 @@ def analysis(server):
     made = server.create(PRICES)
     yield made
     server.request("DELETE", f"/api/v1/analyses/{made}")
-    wait_for(lambda: not list((server.data / "jobs" / "active").glob("*.json")), what="an idle queue")
+    wait_for(server.is_idle, what="an idle queue")
 
 
 @pytest.fixture(scope="module")

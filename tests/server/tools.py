@@ -61,10 +61,11 @@ def stalled(server, analysis):
     Yields a function that waits until a job is reading the pipe.
     """
     [path] = (server.data / "analyses" / analysis / "results").glob("*/result.json")
-    content, pipe, spare = path.read_bytes(), server.folder / f"{analysis}.pipe", path.with_name("spare")
+    content, pipe, spare = path.read_bytes(), server.data / f"{analysis}.pipe", path.with_name("spare")
     os.mkfifo(pipe)
     os.link(pipe, spare)
-    spare.replace(path)
+    original = path.rename(path.with_name("original"))
+    spare.rename(path)
     with ExitStack() as open_ends:
 
         def has_reader():
@@ -76,8 +77,7 @@ def stalled(server, analysis):
             yield lambda: wait_for(has_reader, 180, "a job to hang")
         finally:
             end = os.open(pipe, os.O_RDWR)
-            spare.write_bytes(content)
-            spare.replace(path)
+            original.replace(path)
             os.write(end, content)  # for a job that is already waiting
             os.close(end)
 

@@ -104,6 +104,9 @@ class Server:
         master = psutil.Process(self.process.pid)
         return [master, *master.children(recursive=True)]
 
+    def is_idle(self):
+        return not list((self.data / "jobs" / "active").glob("*.json"))
+
     def log(self):
         lines = self.log_file.read_text().splitlines(keepends=True)
         return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("}\n")]
