@@ -14,13 +14,14 @@ from acaf_app.locations import url
 from acaf_app.services import services
 
 SECTIONS = {"Overview": "", "New analysis": "new", "Lab": "lab", "Guide": "guide"}
-NO_BANNER: Any = {"header": {"role": "presentation"}}  # or a screen reader would find two page headers
 THEME: Any = {
     "primaryColor": "indigo",
     "primaryShade": 8,
     "fontFamily": FONT,
     "defaultRadius": 6,
     "respectReducedMotion": True,
+    # Or a screen reader would find two page headers.
+    "components": {"ModalHeader": {"defaultProps": {"role": "presentation"}}},
 }
 
 
@@ -30,7 +31,7 @@ def install_shell(app: Dash) -> None:
             html.A("Skip to the page", href="#page", className="skip"),
             html.Header([_header(), job_strip()], className="masthead"),
             html.Main(page_container, id="page", tabIndex=-1),
-            dmc.Modal(id="dialog", size="lg", closeButtonProps={"aria-label": "Close"}, attributes=NO_BANNER),
+            dmc.Modal(id="dialog", size="lg", closeButtonProps={"aria-label": "Close"}),
             dmc.NotificationContainer(id="notices", position="bottom-right"),
             *(dcc.Store(id=name) for name in ("page-version", "destination", "action-request")),
         ],
