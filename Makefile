@@ -9,7 +9,7 @@ run: $(READY)
 	$(BIN)/acaf serve --open $(ARGS)
 
 test: $(READY_DEV)
-	$(BIN)/python -c "from acaf_core.model import warm_up; warm_up()"
+	$(BIN)/python -c "from acaf_core.workspace import warm_up; warm_up()"
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(READY_DEV)

@@ -1,6 +1,6 @@
 """Analyses on disk, and the operations on them that pages, the API and jobs all share."""
 
-from acaf_core.model import warm_up
+from acaf_core.risk import warm_up
 from acaf_core.workspace.alerting import deliver_alerts
 from acaf_core.workspace.analysis import Analysis
 from acaf_core.workspace.store import Workspace
