@@ -2,7 +2,7 @@
 the default search against a far longer one."""
 
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from acaf_core.model import dynamics_of, fit, path_bands, simulate, warm_up
 from acaf_core.model.estimation import surface_for
 from acaf_core.model.fitting import curvature_of
 from acaf_core.model.search import explore, search, start_at
+from benchmarks.backtest import held_out
 from benchmarks.measure import DATA, report, seconds
 
 
@@ -39,16 +40,21 @@ def peak_memory(call: Callable[[], object]) -> int:
     return peak
 
 
-def search_shortfalls(data: Path, windows: int = 5, starts: int = 150) -> list[float]:
-    """How far the default search falls below the best of many random starts, on each real series and parts of it."""
-    rng, shortfalls = np.random.default_rng(0), []
+def real_series(data: Path, windows: int = 5) -> Iterator[np.ndarray]:
+    """Each real series, random parts of it, and other maxima of the same prices."""
+    rng = np.random.default_rng(0)
     for file in sorted((data / "maxima").glob("*.csv")):
         q = pd.read_csv(file)["q"].to_numpy()
         for days in (len(q), *rng.integers(min(1000, len(q) // 2), len(q), windows)):
-            surface = surface_for(q[rng.integers(len(q) - days + 1) :][:days].copy(), "acaf", "mle")
-            best = max(explore(surface, start_at(surface, point)).height for point in rng.random((starts, 10)))
-            shortfalls.append(best - search(surface, None, thorough=True).height)
-    return shortfalls
+            yield q[rng.integers(len(q) - days + 1) :][:days]
+    yield from (q.to_numpy() for q in held_out(data))
+
+
+def search_shortfall(q: np.ndarray, starts: int = 300) -> float:
+    """How far the default search falls below the best of many random starts."""
+    surface, points = surface_for(q.copy(), "acaf", "mle"), np.random.default_rng(0).random((starts, 10))
+    best = max(explore(surface, start_at(surface, point)).height for point in points)
+    return best - search(surface, None, thorough=True).height
 
 
 def main(data: Path) -> None:
@@ -79,9 +85,9 @@ def main(data: Path) -> None:
     report("bands, 40,000 days", seconds(partial(path_bands, fitted)), 0.3, unit=" s")
     report("expected shortfall, 40,000 days", seconds(partial(states.expected_shortfall, 0.95)), 0.2, unit=" s")
 
-    shortfalls = np.array(search_shortfalls(data))
+    shortfalls = np.array([search_shortfall(q) for q in real_series(data)])
     detail = f"{np.sum(shortfalls > 0.05)} of {len(shortfalls)}; the largest gap is {shortfalls.max():.2f}"
-    report("searches 0.05 short of 150 random starts", 100 * np.mean(shortfalls > 0.05), 5, unit="%", detail=detail)
+    report("searches 0.05 short of 300 random starts", 100 * np.mean(shortfalls > 0.05), 5, unit="%", detail=detail)
 
 
 if __name__ == "__main__":
