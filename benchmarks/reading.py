@@ -26,8 +26,9 @@ def main(data: Path) -> None:
 
 
 def _beside_pandas(name: str, path: Path) -> None:
-    bare = seconds(lambda: pd.read_csv(path, index_col=0, parse_dates=True))
-    ours = seconds(lambda: daily_maxima(read_panel([path])))
+    calls = (lambda: pd.read_csv(path, index_col=0, parse_dates=True), lambda: daily_maxima(read_panel([path])))
+    # In turns, and the best of each, so that other work on the machine slows both alike.
+    bare, ours = map(min, zip(*([seconds(call, 1) for call in calls] for _ in range(5)), strict=True))
     report(f"{name} to maxima, over read_csv", ours / bare, 2, detail=f"{ours:.2f} s and {bare:.2f} s")
 
 

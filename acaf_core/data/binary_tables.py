@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from acaf_core.data.grid import HEAD_ROWS, Block, Grid, Row, grid_of_rows
+from acaf_core.data.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, grid_of_rows
 from acaf_core.data.options import AmbiguousInput
 from acaf_core.data.sources import Source
 from acaf_core.errors import InputError
@@ -82,7 +82,7 @@ def parquet_grid(source: Source) -> Grid:
         heading = ["" if name.startswith("__index_level_") else name.strip() for name in names]
         return [heading, *map(list, zip(*texts, strict=True))]
 
-    def blocks(start: int, width: int) -> Iterator[Block]:
+    def blocks(start: int, width: int, _plain: PlainColumns) -> Iterator[Block]:
         row, skip = 1, max(0, start - 1)
         for _, columns, fraction in batches(2**21):
             lines = np.arange(row, row + len(columns[0]))

@@ -85,7 +85,7 @@ def _is_bare_time(table: Table, date: int) -> bool:
     """With no heading, 930 after a date is a time if dates repeat and no minute passes 59."""
     if date + 2 >= table.width or not _time_kind(table.cells(date + 1)).startswith("hh"):
         return False
-    stamps = [(row[date], row[date + 1]) for row in table.sample]
+    stamps = [(row[date], row[date + 1].removesuffix(".0")) for row in table.sample]
     days_repeat = len({day for day, _ in stamps}) < len(stamps) / 2
     return days_repeat and len(set(stamps)) == len(stamps) and all(int(t[-2:] or 0) < 60 for _, t in stamps)
 
@@ -95,7 +95,8 @@ def _keys(columns: Columns, when: When) -> Keys:
         return Keys({"ticker": chosen})
     if columns.options.layout in ("wide", "single"):
         return Keys()
-    stamps = [tuple(row[column] for column in when.columns) for row in columns.table.sample]
+    of_time = when.columns
+    stamps = [tuple(map(row.__getitem__, of_time)) for row in columns.table.sample]
     found = {}
     for key in ("identifier", "ticker", "qualifier", "name"):
         labels = [c for c in columns.headings.with_role(key) if c != when.date and _is_label(columns, c, stamps)]

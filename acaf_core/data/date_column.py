@@ -47,7 +47,7 @@ def find_dates(rows: list[Row], lowest: int, chosen: int | None) -> tuple[int, l
 
 def _is_date(cell: str, kind: str) -> bool:
     if kind in _NUMBERED_DATES:
-        return bool(re.fullmatch(_NUMBERED_DATES[kind], cell) or parse_day(cell))
+        return bool(_NUMBERED_DATES[kind].fullmatch(cell) or parse_day(cell))
     return stamp_kind(cell) in (kind, "written", "compact")
 
 
@@ -71,7 +71,7 @@ def date_kind(cells: list[str], heading: str) -> str:
         return kind if named or (unclaimed and _runs_like_time(values, kind)) else ""
     if role(heading) in ("date", "year", "month") or not heading:
         for kind, pattern in _NUMBERED_DATES.items():
-            if sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > 0.8 * len(cells):
+            if sum(map(bool, map(pattern.fullmatch, cells))) > 0.8 * len(cells):
                 calendar = kind != "year-month" or _months_follow(cells)
                 if calendar and (heading or (kind == "year-month" and len(set(cells)) > 2)):
                     return kind
@@ -86,10 +86,10 @@ def _are_clocks(cells: list[str]) -> bool:
 
 
 _NUMBERED_DATES = {
-    "year": r"(1[6-9]|20)\d\d",
-    "year-month": r"(1[89]|20)\d\d(0[1-9]|1[0-2])",
-    "six-digits": r"\d\d[0-3]\d\d\d",
-    "year-last": r"[0-3]?\d[0-3]\d(19|20)\d\d",
+    "year": re.compile(r"(1[6-9]|20)\d\d"),
+    "year-month": re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])"),
+    "six-digits": re.compile(r"\d\d[0-3]\d\d\d"),
+    "year-last": re.compile(r"[0-3]?\d[0-3]\d(19|20)\d\d"),
 }
 
 

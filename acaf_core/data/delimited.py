@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing
 from typing import Any, cast
 
@@ -12,14 +12,15 @@ import pyarrow.csv as arrow_csv
 
 from acaf_core.data.dates import stamp_kind
 from acaf_core.data.decoding import NoTable, Text
-from acaf_core.data.grid import HEAD_ROWS, Block, Grid, Row, block_of_rows, grid_of_rows
+from acaf_core.data.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, block_of_rows, grid_of_rows
 from acaf_core.data.numbers import rough_number
 from acaf_core.data.options import ImportOptions
 from acaf_core.data.sources import Source
 from acaf_core.errors import InputError
 
-BLOCK_BYTES = 8 * 2**20
+BLOCK_BYTES = 2 * 2**20  # for each thousand columns: small blocks stay in the cache, but each column has a cost
 _HEAD_BYTES = 2**17
+_LONGEST_HEAD = 8 * 2**20
 _SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "aligned": "\t", "space": "\t", "none": "\x1f"}
 _GAPS = {"aligned": re.compile(rb" {2,}"), "space": re.compile(rb'[ \t]+(?=(?:[^"\n]*"[^"\n]*")*[^"\n]*$)', re.M)}
 _DESCRIPTIONS = {"aligned": "text in aligned columns", "none": "text in one column"}
@@ -31,21 +32,26 @@ def delimited_grid(source: Source, options: ImportOptions) -> Grid:
     with closing(cast(Any, text.pieces(_HEAD_BYTES))) as pieces:
         for piece, _ in pieces:
             start += piece
-            if start.count(b"\n") >= 25 or len(start) > BLOCK_BYTES:
+            if start.count(b"\n") >= 25 or len(start) > _LONGEST_HEAD:
                 break
     start = b"\n".join(start.split(b"\n", HEAD_ROWS)[:HEAD_ROWS])
     _refuse_other_text(source.name, start)
     separator = options.separator or _likeliest_separator(start)
 
-    def blocks(first_row: int, width: int) -> Iterator[Block]:
-        line, first_line = 1, head_lines[first_row]
-        for piece, fraction in text.pieces(BLOCK_BYTES):
+    def blocks(first_row: int, width: int, plain: PlainColumns) -> Iterator[Block]:
+        line, first_line, all_plain = 1, head_lines[first_row], True
+        for piece, fraction in text.pieces(BLOCK_BYTES * min(1 + width // 1000, 8)):
             if line < first_line:
                 skipped = piece.split(b"\n", first_line - line)
                 line, piece = line + len(skipped) - 1, skipped[-1]
             if piece:
                 count = int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10)) + (not piece.endswith(b"\n"))
-                yield _block(source.name, piece, separator, np.arange(line, line + count), width, fraction)
+                lines, block = np.arange(line, line + count), None
+                if all_plain and (floats := plain()):
+                    block = _regular_block(piece, separator, lines, width, fraction, floats)
+                    all_plain = block is not None  # a file with one "null" has more
+                block = block or _regular_block(piece, separator, lines, width, fraction, ())
+                yield block or _ragged_block(source.name, piece, separator, lines, width, fraction)
                 line += count
 
     def all_rows() -> list[Row]:
@@ -146,33 +152,29 @@ def _data_score(row: Row) -> int:
     return int(any(kinds) and sum(rough_number(cell) is not None for cell in cells) > 1)
 
 
-def _block(name: str, piece: bytes, separator: str, lines: np.ndarray, width: int, fraction: float) -> Block:
-    if b' "' not in piece:  # Arrow takes a quote after a space for text
-        names = [str(index) for index in range(width)]
-        try:
-            table = arrow_csv.read_csv(
-                pa.py_buffer(_normalised(piece, separator)),
-                arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(piece) + 1),
-                arrow_csv.ParseOptions(delimiter=_SEPARATORS[separator], ignore_empty_lines=False),
-                arrow_csv.ConvertOptions(
-                    column_types=dict.fromkeys(names, pa.string()),
-                    null_values=[""],
-                    strings_can_be_null=True,
-                    check_utf8=False,
-                ),
-            )
-            if table.num_rows == len(lines):
-                return Block(
-                    [
-                        column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-                        for column in table.columns
-                    ],
-                    lines,
-                    fraction,
-                    ends_abruptly=not piece.endswith(b"\n"),
-                )
-        except pa.ArrowInvalid:
-            pass
+def _regular_block(
+    piece: bytes, separator: str, lines: np.ndarray, width: int, fraction: float, floats: Collection[int]
+) -> Block | None:
+    """By Arrow, if every line is a row of full width and the columns of `floats` hold nothing else."""
+    if b'"' in piece and b' "' in piece:  # Arrow takes a quote after a space for text
+        return None
+    types = dict.fromkeys(map(str, range(width)), pa.string()) | dict.fromkeys(map(str, floats), pa.float64())
+    try:
+        table = arrow_csv.read_csv(
+            pa.py_buffer(_normalised(piece, separator)),
+            arrow_csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(piece) + 1),
+            arrow_csv.ParseOptions(delimiter=_SEPARATORS[separator], ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != len(lines):
+        return None
+    columns = [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
+    return Block(columns, lines, fraction, ends_abruptly=not piece.endswith(b"\n"))
+
+
+def _ragged_block(name: str, piece: bytes, separator: str, lines: np.ndarray, width: int, fraction: float) -> Block:
     if len(lines) * width > 50 * len(piece) + 10**6:
         raise InputError(f"{name}: Most rows are far shorter than the heading. Export the table again.")
     rows, starts = _rows(piece, separator)

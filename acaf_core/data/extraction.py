@@ -60,7 +60,7 @@ class Extraction:
         plan, table = self.plan, self.plan.table
         self.repairs.add("title", max(0, plan.headings.title_lines), self.grid.name)
         self.repairs.add("other_column", len(plan.values.left_out), some(plan.values.left_out))
-        for block in self.grid.blocks(table.start, table.width):
+        for block in self.grid.blocks(table.start, table.width, self._plain_columns):
             stamps = [self._stamps(block, strand) for strand in plan.strands]
             keep = self._sorter.data_rows(block, np.maximum.reduce([stamp.clock for stamp in stamps]))
             self.rows += int(keep.sum())
@@ -81,6 +81,12 @@ class Extraction:
             )
         self._put_oldest_first()
         return self
+
+    def _plain_columns(self) -> tuple[int, ...]:
+        """Once the point is proved, the text of plain numbers has nothing more to show."""
+        values, evidence = self.plan.values, self.numbers.evidence
+        settled = evidence.assumed == "point" and "point" in evidence.proofs
+        return values.columns if settled and self.plan.is_dated and not values.spare else ()
 
     def _stamps(self, block: Block, strand: Strand) -> Stamps:
         count, columns = len(block.lines), block.columns

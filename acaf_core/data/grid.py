@@ -1,6 +1,6 @@
 """A file or sheet as rows of cells: its first rows for inspection, and all of it in blocks."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -9,11 +9,12 @@ import pyarrow as pa
 
 HEAD_ROWS = 300
 Row = list[str]
+PlainColumns = Callable[[], Collection[int]]  # those that may come as floats, now that their decimal mark is proved
 
 
 @dataclass
 class Block:
-    columns: list[pa.Array]  # text with empty cells null, or a Parquet file's own types
+    columns: list[pa.Array]  # text with empty cells null, floats, or a Parquet file's own types
     lines: np.ndarray
     fraction: float  # of the file, read so far
     lengths: np.ndarray | None = None  # cells in each row, where they are not all the table's width
@@ -30,7 +31,7 @@ class Grid:
     format: str
     head: list[Row]  # trimmed
     head_lines: list[int]
-    blocks: Callable[[int, int], Iterator[Block]]  # from this row of the head on, at this width
+    blocks: Callable[[int, int, PlainColumns], Iterator[Block]]  # from this row of the head on, at this width
     all_rows: Callable[[], list[Row]]
     unit: str = "line"
 
@@ -54,7 +55,7 @@ def block_of_rows(rows: Sequence[Row], lines: Sequence[int], width: int, fractio
 
 
 def grid_of_rows(file: str, sheet: str | None, format: str, rows: list[Row], unit: str = "row") -> Grid:
-    def blocks(start: int, width: int) -> Iterator[Block]:
+    def blocks(start: int, width: int, _plain: PlainColumns) -> Iterator[Block]:
         step = max(1, 200_000 // width)
         for first in range(start, len(rows), step):
             last = min(first + step, len(rows))

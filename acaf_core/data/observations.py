@@ -36,7 +36,11 @@ class Observations:
 
     def sort(self) -> None:
         """A column at a time, so that there is never a second copy of the whole."""
-        order = self.order()
+        if (self.series[1:] < self.series[:-1]).any():
+            self._rearrange(np.argsort(self.series, kind="stable"))
+        self._rearrange(self.order())
+
+    def _rearrange(self, order: np.ndarray | slice) -> None:
         for name, column in vars(self).items():
             setattr(self, name, None if column is None else column[order])
 

@@ -20,10 +20,12 @@ def given_losses(found: Observations) -> Points:
 
 def _from_each_price(series: np.ndarray, stamp: np.ndarray, price: np.ndarray) -> Points:
     """With a loss from every price to the series' next, however far off."""
-    previous = np.roll(price, 1)
-    previous[np.r_[0, np.flatnonzero(changes(series)) + 1]] = np.nan
-    loss = np.log(previous)
-    loss -= np.log(price)
+    previous, starts = np.roll(price, 1), np.r_[0, np.flatnonzero(changes(series)) + 1]
+    previous[starts] = np.nan
+    logs = np.log(price)
+    loss = np.empty_like(logs)
+    np.subtract(logs[:-1], logs[1:], out=loss[1:])
+    loss[starts] = np.nan
     return Points(series, stamp, price, previous, loss)
 
 

@@ -18,7 +18,7 @@ def is_counter(cells: list[str]) -> bool:
 def _numbers(table: Table, columns: list[int]) -> np.ndarray:
     """A row for each of the columns."""
     values = np.array([[rough_number(row[column]) for row in table.sample] for column in columns], float)
-    return np.where(np.abs(values) < 1e100, values, np.nan)
+    return np.where(np.abs(values) < 1e100, values, np.nan) * (np.abs(values) > 1e-100)  # ratios must not overflow
 
 
 def _steps(values: np.ndarray) -> np.ndarray | None:

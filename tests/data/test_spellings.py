@@ -155,6 +155,14 @@ def test_a_late_row_settles_the_conventions_of_earlier_blocks(tmp_path, monkeypa
     assert_maxima(read(tmp_path, PRICES.to_csv(date_format="%m/%d/%Y")), EXPECTED)
 
 
+@pytest.mark.parametrize("mark", ["", "null", "-99.99", "inf"])
+def test_a_missing_price_after_blocks_of_plain_numbers(mark, tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 100)
+    assert_maxima(read(tmp_path, PRICES.to_csv(na_rep=mark) + "Average,48,1000,170\n"), EXPECTED)
+    with pytest.raises(InputError, match="decimal comma"):
+        read(tmp_path, spelled("{}") + "2024-04-12;48,5;1000;170\n")
+
+
 def test_mixed_date_orders_are_refused(tmp_path):
     content = PRICES.to_csv(date_format="%d/%m/%Y").replace("25/03/2024", "03/25/2024")
     with pytest.raises(InputError, match=r"day first.*03/25/2024.*month first"):
