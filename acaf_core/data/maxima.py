@@ -79,7 +79,7 @@ def series_counts(panel: Panel, loss: np.ndarray) -> tuple[np.ndarray, np.ndarra
         day, series = day[rows], panel.points.series[rows]
         first_of_day = (np.diff(day, prepend=-1) != 0) | (np.diff(series, prepend=-1) != 0)
         return np.bincount(day[first_of_day], minlength=len(days)), np.zeros(len(days), bool)
-    count = np.bincount(day, minlength=len(days)) - np.bincount(day[np.isnan(loss)], minlength=len(days))
+    count = panel.points.on_each_day - np.bincount(day[np.isnan(loss)], minlength=len(days))
     return count, (count > 1) & (np.bincount(day[loss == 0], minlength=len(days)) == count)
 
 

@@ -58,7 +58,7 @@ def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
 
 def _floats(cells: pa.Array) -> np.ndarray:
     values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    return np.where(np.isfinite(values), values, np.nan)
+    return np.where(np.isinf(values), np.nan, values)
 
 
 class NumberParser:

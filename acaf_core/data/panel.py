@@ -96,6 +96,11 @@ class Points:
         """The distinct days in order, and each point's position among them."""
         return distinct_days(self.stamp // DAY)
 
+    @cached_property
+    def on_each_day(self) -> np.ndarray:
+        """How many points each day of the calendar has."""
+        return np.bincount(self.calendar[1])
+
 
 @dataclass(frozen=True, eq=False)
 class Panel:
@@ -163,11 +168,11 @@ def date_index(days: np.ndarray) -> pd.DatetimeIndex:
 
 
 def distinct_days(day: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Like `np.unique` with the inverse, without its sort."""
+    """Like `np.unique` with the inverse, without its sort. The inverse overwrites `day`."""
     if not len(day):
         return day, day
     first = day.min()
-    since = day - first
+    since = np.subtract(day, first, out=day)
     seen = np.zeros(since.max() + 1, bool)
     seen[since] = True
     return np.flatnonzero(seen) + first, (np.cumsum(seen) - 1).take(since, out=since, mode="clip")

@@ -56,7 +56,7 @@ def daily_losses(found: Observations, names: Sequence[str], repairs: Repairs) ->
 
 
 def _check_calendars(points: Points, across: np.ndarray, names: Sequence[str], repairs: Repairs) -> None:
-    count = np.bincount(points.series, minlength=len(names))
+    count = np.diff(np.searchsorted(points.series, np.arange(len(names) + 1, dtype=np.int32)))
     lost = np.bincount(points.series[across], minlength=len(names))
     suffering = np.flatnonzero((lost > 0.1 * count) & (lost > 3))
     repairs.add("calendars", len(suffering), some([names[code] for code in suffering.tolist()]))

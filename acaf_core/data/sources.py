@@ -19,6 +19,8 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+import pyarrow as pa
+
 from acaf_core.data.limits import Limits
 from acaf_core.errors import InputError
 
@@ -42,7 +44,9 @@ class Source:
         """The unpacked bytes, each piece with the fraction of the file read so far."""
         total = 0
         with _undamaged(self.name), self.opener() as stored:
-            stream = self.unpacker(stored) if self.unpacker else stored
+            stream: Any = self.unpacker(stored) if self.unpacker else stored
+            if self.unpacker is gzip.open:  # Python's own unpacks a few kilobytes at a time, which is slower
+                stream = pa.CompressedInputStream(stored, "gzip")
             while chunk := stream.read(size):
                 total += len(chunk)
                 self.allowance.unpack(self, total, self.name)

@@ -42,6 +42,7 @@ def tarred(files, links=()):
 
 PACKED = {
     "gzip": gzip.compress(WIDE),
+    "joined_gzips": gzip.compress(WIDE[:300]) + gzip.compress(WIDE[300:]),
     "bzip2": bz2.compress(WIDE),
     "xz": lzma.compress(WIDE),
     "zip": zipped(EACH),
