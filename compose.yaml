@@ -33,7 +33,7 @@ services:
   monitor:
     <<: *acaf
     ports:
-      - "8050:8050"
+      - "${ACAF_PORT:-8050}:${ACAF_PORT:-8050}"
 
   worker:
     <<: *worker

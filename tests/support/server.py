@@ -41,6 +41,8 @@ def clean_environment():
 
 def kill_tree(process):
     """End a process that a test started, with all its children, as a power cut would."""
+    if process.poll() is not None:  # its id may be another process's by now
+        return
     with contextlib.suppress(psutil.NoSuchProcess):
         parent = psutil.Process(process.pid)
         parent.suspend()
@@ -97,7 +99,7 @@ class Server:
         return self
 
     def kill(self):
-        if self.process and self.process.poll() is None:
+        if self.process:
             kill_tree(self.process)
 
     def processes(self):
