@@ -113,7 +113,8 @@ class JobRecords:
     def end(self, job: Job) -> None:
         try:
             if job.state == "failed":
-                write_json(self._failures / job.subject, job.id)
+                self.dismiss_failure(job.subject)
+                (self._failures / f"{job.subject}.{job.id}").touch()  # empty, so that it fits on a full disk
             self.save(job)
         except OSError as error:
             # A rename needs no space, and `get` reads an unfinished record in ended/ as a full disk.
@@ -150,12 +151,17 @@ class JobRecords:
 
     def failure(self, subject: str) -> Job | None:
         """The subject's last failed job, until it is dismissed or another job starts."""
-        with suppress(FileNotFoundError, ValueError):
-            return self.get(read_json(self._failures / checked_id(subject, "analysis")))
+        for mark in self._failure_marks(subject):
+            with suppress(NotFound):
+                return self.get(mark.suffix[1:])
         return None
 
     def dismiss_failure(self, subject: str) -> None:
-        remove(self._failures / checked_id(subject, "analysis"))
+        for mark in self._failure_marks(subject):
+            remove(mark)
+
+    def _failure_marks(self, subject: str) -> list[Path]:
+        return list(self._failures.glob(f"{checked_id(subject, 'analysis')}.*"))
 
     def forget_old(self) -> None:
         keep = {"add", *(job.id for job in self.active())}

@@ -86,6 +86,7 @@ def test_a_disk_that_fills_under_a_job_fails_it_in_words(server):
             wait_until_stuck()
             full.enter_context(filled(server))
         assert FULL in server.finish(job, "failed")["message"]
+        assert FULL in Page(server).text(f"/analysis/{analysis}")
         assert assert_whole(server, analysis) == 299
     server.finish(server.start_job(analysis, "backtest"))
 
