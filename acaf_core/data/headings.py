@@ -52,6 +52,13 @@ def read_headings(table: Table, numeric: list[int], as_series: bool) -> Headings
                 if cell and column not in numeric and (not texts[column] or (column == table.date and _is_date(cell))):
                     texts[column] = cell if not _is_date(texts[column]) else texts[column]
         tickers, title = _tickers_above(others, fields, numeric), title_ticker(others)
+        for row in [] if any(tickers) else others[:2]:  # "Adj" or "Prev." on a line above "Close"
+            for column in numeric:
+                if role(texts[column]) in ("close", "price") and role(both := f"{row[column]} {texts[column]}") in (
+                    "adjusted",
+                    "bar",
+                ):
+                    texts[column] = both
         return Headings(texts, _meanings(texts), tickers, True, title, len(others) - any(tickers))
     names = max(rows, key=lambda row: _name_score(row, numeric, table.date), default=blank)
     if sum(bool(names[column]) for column in numeric) < len(numeric) / 2 and not any(map(_is_date, names[:40])):

@@ -60,6 +60,13 @@ def shadow_each_other(table: Table, columns: list[int]) -> bool:
     return False
 
 
+def move_as_one(table: Table, columns: list[int]) -> bool:
+    """As a day's open and close do: different series drift apart."""
+    values = _numbers(table, columns)
+    values = values[:, (values > 0).all(axis=0)]
+    return values.shape[1] >= 20 and bool(np.median(values.max(axis=0) / values.min(axis=0)) < 1.02)
+
+
 def bar_columns(table: Table, columns: list[int]) -> list[int]:
     """Four neighbours of which one is always highest and one lowest, all close together: the open and the close."""
     for first in range(len(columns) - 3):

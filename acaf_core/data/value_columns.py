@@ -5,10 +5,11 @@ from dataclasses import replace
 from acaf_core.data.date_column import date_kind
 from acaf_core.data.decoding import NoTable
 from acaf_core.data.plan import Columns, Keys, Values, When
-from acaf_core.data.unnamed import bar_columns, erratic, is_counter, price_like, shadow_each_other
+from acaf_core.data.unnamed import bar_columns, erratic, is_counter, move_as_one, price_like, shadow_each_other
 from acaf_core.data.vocabulary import DATE_ROLES, PRICE_ROLES, RETURN_ROLES, VALUE_ROLES, meaning, plain, role
 
 _OWN_COLUMNS = "each series' own column"
+_OR_WIDE = "or, if each is a series of its own, the layout with a column for each series (wide)."
 
 
 def choose_values(columns: Columns, when: When, keys: Keys) -> Values:
@@ -73,7 +74,8 @@ def _best_field(columns: Columns) -> list[int]:
         return sorted(chosen, key=lambda column: (columns.contents[column] == "empty", column))
     same = [column for column in found if headings.meanings[column] == headings.meanings[found[0]]]
     if len({columns.names[column].casefold() for column in same}) > 1:
-        raise columns.question("More than one column could be the price. Choose one.", "value_column", same)
+        message = f"More than one column could be the price. Choose one, {_OR_WIDE}"
+        raise columns.question(message, "value_column", same)
     return same
 
 
@@ -155,6 +157,10 @@ def _unnamed(columns: Columns, candidates: list[int], is_one_series: bool) -> Va
     raise columns.question("It is not clear which column holds the price. Choose it.", "value_column", filled)
 
 
+def _is_word(heading: str) -> bool:
+    return heading.isalpha() and not heading.isupper() and (len(heading) > 3 or not heading.isascii())
+
+
 def _refuse_fields_as_series(columns: Columns, found: list[int]) -> None:
     """Under headings in an unknown language, a volume taken for a price would set nearly every maximum."""
     if len(found) > 12 or columns.contents.count("date") > 1:
@@ -163,10 +169,13 @@ def _refuse_fields_as_series(columns: Columns, found: list[int]) -> None:
         look = "open, high, low and close"
     elif len(found) <= 6 and price_like(columns.table, found) and erratic(columns.table, found):
         look = "price and volume"
+    elif (
+        len(found) in (2, 3)
+        and all(map(_is_word, (columns.names[c] for c in found)))
+        and move_as_one(columns.table, found)
+    ):
+        look = "prices of one day"
     else:
         return
-    message = (
-        f"The columns look like one series' {look}. Choose the closing price, or, if each is a series of its own, "
-        "the layout with a column for each series (wide)."
-    )
+    message = f"The columns look like one series' {look}. Choose the closing price, {_OR_WIDE}"
     raise columns.question(message, "value_column", found)

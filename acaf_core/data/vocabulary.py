@@ -44,7 +44,7 @@ _NAMES = {
     "price": """last lastprice lasttradeprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav
         netassetvalue markprice priceusd px kurs letzter zuletzt dernier cours ultimo precio prezzo preco koers laatste
         ostatnio simdi fiyat цена посл 价格 最新价 単価 基準価額 현재가 单位净值 mid midprice pxmid midclose midc rate
-        value values valor valeur wert obsvalue level indexlevel""",
+        value values valor valeur wert obsvalue level indexlevel indexvalue navpershare senast""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",
@@ -58,10 +58,10 @@ _NAMES = {
     "bar": """open high low openprice highprice lowprice openingprice priceopen pricehigh pricelow pxopen pxhigh pxlow
         mido midh midl adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster
         eroffnung eroffnungskurs hoch tief tageshoch tagestief ouv ouverture haut bas plushaut plusbas apertura abertura
-        maximo minimo massimo minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高 最低 开盘价
-        最高价 最低价 開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose prvsclsgpric
-        priorclose closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice weightedprice waprice
-        opnprc hiprc loprc firsttradeprice hightradeprice lowtradeprice""",
+        maximo minimo massimo hogst lagst minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高
+        最低 开盘价 最高价 最低价 開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose
+        prvsclsgpric priorclose closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice
+        weightedprice waprice opnprc hiprc loprc firsttradeprice hightradeprice lowtradeprice""",
     "other": """volume vol adjvolume pxvolume tickvol tickvolume quotevolume bidvolume askvolume volumen volumes
         volumeusd stuecke stucke umsatz объем 成交量 成交额 出来高 거래량 거래대금 turnover amount qty quantity size
         trades tradecount count numtrades transactions numberofshares numberoftrades openinterest openint oi spread

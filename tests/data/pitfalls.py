@@ -82,6 +82,7 @@ DAILY = {
     "list_of_companies": (long("date,symbol,close", ISO + ",{t},{c}") | {"securities.csv": "Symbol,Date first added,CIK\nZQA,2024-03-09,66740\nZQB,2012-12-31,1800\n"}, 3),
     "dividends_and_splits": (each("{t}.csv", "Date,Close", ISO + ",{c}") | {"ZQA_dividends.csv": "Date,Dividends\n2024-03-09,0.2\n", "splits.csv": "Date,Symbol,Ratio\n2024-03-16,ZQA,2\n"}, 3),
     "split_adjusted": (each("{t}.csv", "Date,Close,Split Adjusted Close", ISO + ",{raw},{c}"), 3),
+    "heading_on_two_lines": (each("{t}.csv", ",,Adj.,\nDate,Close,Close,Volume", ISO + ",{raw},{c},{v:.0f}"), 3),
     "adjusted_last": (each("{t}.csv", "Date,Close,Adj. Last", ISO + ",{raw},{c}"), 3),
     "not_adjusted": (each("{t}.csv", "Date,Close (not adjusted),Close (adjusted)", ISO + ",{raw},{c}"), 3),
     "chinese_adjusted": (each("{t}.csv", "日期,收盘价(不复权),收盘价(前复权)", ISO + ",{raw},{c}"), 3),
@@ -124,6 +125,7 @@ QUESTIONS = {
 # Each with words that the refusal must have.
 REFUSED = {
     "volumes_in_unknown_language": (beside_volumes("{} Magn"), "ZQA0 Magn.*like volumes"),
+    "one_series_in_unknown_language": ({"ZQA.csv": lines("Päivä,Ylin,Alin,Päätös", ISO + ",{h},{l},{c}", bars(PRICES["ZQA"]))}, "one series' prices"),
     "one_file_in_percent": (one_in("return", 100 * RETURNS["ZQA"]), "ZQA.csv: perhaps fractions and percent"),
     "one_file_in_logs": (one_in("log return", np.log1p(RETURNS["ZQA"])), "ZQA.csv holds log returns"),
     "cumulative_returns": (text(PRICES / PRICES.mean() - 1), "could be prices, returns or ready maxima"),
