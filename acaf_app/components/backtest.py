@@ -13,6 +13,7 @@ from acaf_app.components.controls import form, job_button, number
 from acaf_app.components.series import terms_of
 from acaf_app.figures import backtest as charts
 from acaf_app.formats import counted, day, figure, fixed, moment, p_value, percent
+from acaf_core.data.repairs import some
 from acaf_core.model import parameter_table
 from acaf_core.risk import LEVELS, METHOD_TITLES, TEST_MEANINGS, Backtest, BacktestOptions
 from acaf_core.workspace import Analysis
@@ -156,13 +157,16 @@ def real_time_card(analysis: Analysis, result: Backtest) -> Component | None:
     hindsight = analysis.paths.loc[analysis.paths.index.intersection(seen.index)]
     if (seen["dominant"] == "").all() or hindsight.empty or (hindsight["dominant"] == "").all():
         return None
-    same = (seen["dominant"].reindex(hindsight.index) == hindsight["dominant"]).mean()
+    agrees = seen["dominant"].reindex(hindsight.index) == hindsight["dominant"]
+    same, exopathic = agrees.mean(), agrees[hindsight["dominant"] == "exopathic"]
     lead = (
         "Above, what each day's own fit would have shown; below, the monitor's history. They name the same "
         f"dominant risk on {percent(same)} of {terms_of(analysis).period}s."
     )
+    if len(exopathic):
+        lead += f" Of the {len(exopathic):,} exopathic ones below, {percent(exopathic.mean())} were seen at the time."
     if same < 0.5:
-        lead += " The early fits most likely had the two names the other way round, which affects no forecast."
+        lead += " The two risks are hard to name in this data, which affects no forecast."
     return card(
         "Dominance in real time and in hindsight",
         graph(charts.real_time_chart(seen, hindsight), "Real time and hindsight"),
@@ -173,15 +177,17 @@ def real_time_card(analysis: Analysis, result: Backtest) -> Component | None:
 def drift_card(analysis: Analysis, result: Backtest) -> Component:
     drift, symbols = result.drift.set_index("date"), parameter_table(analysis.fit)["symbol"]
     plots = [
-        graph(charts.drift_chart(drift[name], symbol), f"Drift of {name}")
+        graph(charts.drift_chart(drift[name], symbol, drift["at_bound"]), f"Drift of {name}")
         for name, symbol in symbols.items()
         if name in drift
     ]
-    return card(
-        "Drift of the parameters",
-        html.Div(plots, className="quarters"),
-        lead="Each parameter at each refit. Large jumps mean that the data pin it down poorly.",
-    )
+    lead = "Each parameter at each refit. Large jumps mean that the data pin it down poorly."
+    if at_bound := int(drift["at_bound"].sum()):
+        lead += f" Dots mark the {counted(at_bound, 'refit')} that ended on a limit."
+        lead += " The penalised estimator is steadier." if result.options["estimator"] == "mle" else ""
+    if renamed := [day(date) for date in drift.index[drift["renamed"]]]:
+        lead += f" The two risks exchanged names on {some(renamed)}."
+    return card("Drift of the parameters", html.Div(plots, className="quarters"), lead=lead)
 
 
 def incidents_card(analysis: Analysis, result: Backtest) -> Component:

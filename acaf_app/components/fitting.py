@@ -14,7 +14,12 @@ from acaf_core.model import ESTIMATORS, LABEL_RULES, MODELS, Fit, FitWarning, pa
 from acaf_core.workspace import Analysis
 
 MODEL_TITLES = {name: variant.title for name, variant in MODELS.items()}
-RULE_NAMES = {"previous": "kept from the earlier fit", "variance": "variance", "persistence": "persistence"}
+RULE_NAMES = {
+    "previous": "kept from the earlier fit",
+    "variance": "variance",
+    "persistence": "persistence",
+    "penalised": "as in the penalised fit",
+}
 
 
 def fit_fields(model: str = "acaf", estimator: str = "mle") -> list[Component]:

@@ -72,8 +72,9 @@ GUIDE = {
         "calibrated": (
             "Calibrated and plain forecasts",
             "The plain forecast comes straight from the model, and can be wildly high after an extreme day. The "
-            "calibrated one, which the monitor leads with, corrects it by how past forecasts turned out and blends "
-            "it with a simple benchmark. Check both on the Backtest page.",
+            "calibrated one, which the monitor leads with, blends the model with the size of recent losses and "
+            "corrects the result by how past forecasts turned out. Its accuracy comes from that correction; what the "
+            "model adds is the split into two risks. Check both on the Backtest page.",
         ),
         "horizon": (
             "The next 5 and 20 days, and what-if",
@@ -167,8 +168,8 @@ GUIDE = {
         "real-time": (
             "Real time, hindsight and drift",
             "The monitor's history uses a fit that has seen all the data. The real-time chart shows what you would "
-            "have been told on the day. The drift chart shows each parameter at each refit; large jumps mean that "
-            "the data pin it down poorly.",
+            "have been told on the day, which is often less clear-cut. The drift chart shows each parameter at "
+            "each refit; large jumps mean that the data pin it down poorly.",
         ),
     },
     "The lab": {

@@ -113,16 +113,17 @@ def download_card(draft: Analysis, panel: Panel | None) -> Component | None:
         if ticker in source.missing:
             rows.append([ticker, badge("Failed", "bad"), source.missing[ticker]])
         else:
-            stamps = panel.points.stamp[panel.rows_of(ticker)] if panel else []
-            span = (
-                f"{counted(len(stamps), 'price')}, {panel.label(stamps[0])} to {panel.label(stamps[-1])}"
-                if panel and len(stamps)
-                else ""
-            )
-            rows.append([ticker, badge("Downloaded", "good"), span])
+            rows.append([ticker, badge("Downloaded", "good"), _span(panel, ticker) if panel else ""])
     outcomes = table(["Ticker", "Outcome", "Detail"], rows, "lll", label="Tickers", tall=True)
     if not source.missing:
         return html.Section(folded(f"All {counted(len(rows), 'ticker')} downloaded", outcomes), className="card")
     retry = job_button("Retry the failed tickers", "download", draft.id, look="small")
     title = f"Only {len(rows) - len(source.missing):,} of {counted(len(rows), 'ticker')} came through."
     return card("Download from Yahoo", notice("warn", title, "A fit now would leave the others out.", retry), outcomes)
+
+
+def _span(panel: Panel, ticker: str) -> str:
+    stamps = panel.points.stamp[panel.rows_of(ticker)]
+    return (
+        f"{counted(len(stamps), 'price')}, {panel.label(stamps[0])} to {panel.label(stamps[-1])}" if len(stamps) else ""
+    )

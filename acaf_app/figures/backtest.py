@@ -57,11 +57,14 @@ def real_time_chart(real_time: pd.DataFrame, hindsight: pd.DataFrame) -> Figure:
     return figure(traces, 440, xaxis=across, **stacked_axes(*panels, gap=0.06))
 
 
-def drift_chart(values: pd.Series, symbol: str) -> Figure:
+def drift_chart(values: pd.Series, symbol: str, at_bound: pd.Series) -> Figure:
     steps = line(positions(values.index), values, symbol, EXOPATHIC, mode="lines" if len(values) > 1 else "markers")
     steps["line"]["shape"] = "hv"
     return figure(
-        [steps],
+        [
+            steps,
+            dots(positions(values.index[at_bound]), values[at_bound], "At a limit", AMBER, size=4, hoverinfo="skip"),
+        ],
         120,
         xaxis=time_axis(values.index, nticks=5),
         yaxis=axis(symbol, nticks=4),

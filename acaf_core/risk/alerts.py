@@ -64,18 +64,20 @@ def refresh_alerts(rules: AlertRules, day: Day | pd.Timestamp, cause: str) -> li
     return [_alert(as_day(day), "refresh", f"The refresh failed. {cause}")] if rules.failed_refresh else []
 
 
-def attention(outlook: Outlook, *, stale: bool = False, open_alerts: int = 0) -> Attention:
+def attention(outlook: Outlook, *, stale: bool = False, open_alerts: int = 0, splits: bool = True) -> Attention:
     """The most pressing fact sets the score's tens and gives the reason. The level of risk orders equals."""
     percentile = outlook.var99.percentile or 0
-    exopathic, flipped = outlook.dominant == "exopathic", outlook.dominant is not None and not outlook.dominant_days
+    # The rarer risk is the sign of stress: exopathic in equities, but endopathic in the paper's Bitcoin.
+    risk = (outlook.dominant or "").capitalize() if splits else ""
+    unusual, flipped = bool(risk) and not outlook.dominant_is_usual, bool(risk) and not outlook.dominant_days
     facts = [
         (open_alerts > 0, 90, f"{open_alerts} new alert{'' if open_alerts == 1 else 's'}"),
         (outlook.last_breach == 0.99, 80, "The last value broke its 99% forecast"),
-        (exopathic and flipped, 70, "Exopathic risk has just taken over"),
+        (unusual and flipped, 70, f"{risk} risk has just taken over"),
         (percentile >= 95, 60, "The forecast is among the highest 5% on record"),
-        (exopathic, 50, "Exopathic risk dominates"),
+        (unusual, 50, f"{risk} risk dominates, which is unusual"),
         (outlook.last_breach == 0.95, 40, "The last value broke its 95% forecast"),
-        (flipped, 30, "Endopathic risk has just taken over again"),
+        (flipped, 30, f"{risk} risk has just taken over again"),
         (percentile >= 80, 20, "The forecast is among the highest 20% on record"),
         (stale, 10, "The data is out of date"),
         (True, 0, "Nothing unusual"),

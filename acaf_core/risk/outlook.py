@@ -30,6 +30,7 @@ class Outlook:
     dominant: str | None  # tomorrow's; None if the model does not split risk
     dominant_since: Day | None  # None if it takes over only tomorrow
     dominant_days: int  # observed days in its present run
+    dominant_is_usual: bool  # it has dominated on most days
     sigma: Reading
     alpha1: Reading
     alpha2: Reading
@@ -59,6 +60,7 @@ def outlook(fit: Fit, q: pd.Series, history: pd.DataFrame | None = None) -> Outl
         dominant=dominant,
         dominant_since=as_day(history.index[began]) if days else None,
         dominant_days=days,
+        dominant_is_usual=dominant is None or 2 * len(others) < len(history),
         **{field.name: _reading(history[field.name].to_numpy()) for field in fields(Outlook) if field.type is Reading},
     )
 

@@ -27,7 +27,8 @@ def rank_analyses(workspace: Workspace) -> tuple[list[tuple[Analysis, Attention]
         try:
             analysis = workspace.open(analysis_id)
             name, unread = analysis.manifest.name, sum(not alert.read for alert in analysis.manifest.alerts)
-            ranked.append((analysis, attention(analysis.summary.outlook, stale=analysis.is_stale, open_alerts=unread)))
+            outlook, splits = analysis.summary.outlook, analysis.summary.is_split_supported
+            ranked.append((analysis, attention(outlook, stale=analysis.is_stale, open_alerts=unread, splits=splits)))
         except NotFound:  # deleted a moment ago
             continue
         except InputError as error:

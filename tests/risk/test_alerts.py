@@ -75,8 +75,8 @@ def test_attention_ranks_the_pressing_first(pinned, q):
     ranked = [
         attention(calm, open_alerts=2),
         attention(replace(calm, last_breach=0.99)),
-        attention(replace(calm, dominant="exopathic", dominant_days=0)),
-        attention(replace(calm, dominant="exopathic")),
+        attention(replace(calm, dominant="exopathic", dominant_is_usual=False, dominant_days=0)),
+        attention(replace(calm, dominant="exopathic", dominant_is_usual=False)),
         attention(replace(calm, var99=Reading(0.4, 0, 85))),
         attention(replace(calm, last_breach=0.99), stale=True),
         attention(calm, stale=True),
@@ -84,3 +84,5 @@ def test_attention_ranks_the_pressing_first(pinned, q):
     ]
     assert (np.diff([need.score for need in ranked]) < 0).all()
     assert len({need.reason for need in ranked}) == len(ranked)
+    assert attention(replace(calm, dominant="exopathic")) == attention(calm)
+    assert attention(replace(calm, dominant_is_usual=False, dominant_days=0), splits=False) == attention(calm)
