@@ -37,6 +37,7 @@ class Text:
     def __init__(self, source: Source, encoding: str | None) -> None:
         self.source = source
         self.encoding = encoding  # stays None while all is ASCII, so that the first other byte decides
+        self.guessed = False  # from the statistics of its letters alone
         self._chosen = bool(encoding)
 
     def pieces(self, size: int) -> Iterator[tuple[bytes, float]]:
@@ -64,7 +65,7 @@ class Text:
                 if index == 0 and not self.encoding:
                     self.encoding = self._marked(chunk)
                 if not self.encoding and not chunk.isascii():
-                    self.encoding = _likeliest(chunk)
+                    self.encoding, self.guessed = _likeliest(chunk)
                 if self.encoding:
                     errors = "acaf-stray" if self.encoding == "utf-8" and not self._chosen else "strict"
                     decoder = decoder or codecs.getincrementaldecoder(self.encoding)(errors)
@@ -105,25 +106,25 @@ def _decoded(sample: bytes, encoding: str) -> str | None:
         return None
 
 
-def _likeliest(chunk: bytes) -> str:
-    """A wrong code page can misspell a name, but digits and separators are the same in all of them."""
+def _likeliest(chunk: bytes) -> tuple[str, bool]:
+    """Also says if it is only a guess, which may misspell a name: digits and separators are alike in all."""
     if _decoded(chunk, "utf-8") is not None:
-        return "utf-8"
+        return "utf-8", False
     sample = b"\n".join([line[:2000] for line in chunk.splitlines() if not line.isascii()][:50])
     texts = {page: text for page in _CODE_PAGES if (text := _decoded(sample, page)) is not None}
     known = {page: _known_words(text) for page, text in texts.items()}
     if max(known.values()) > 0:
-        return max(known, key=lambda page: known[page])
+        return max(known, key=lambda page: known[page]), False
     as_utf8 = sample.decode(errors="replace")
     if len(re.findall("[\u00c0-\u017f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
-        return "utf-8"
+        return "utf-8", False
     # Statistics mislead on a few accented letters; other scripts come as runs of high bytes.
     if "cp1252" in texts and not re.search(rb"[\x80-\xff]{4}|([\x81-\x9f][\x40-\xfc]){2}", sample):
-        return "cp1252"
+        return "cp1252", False
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=list(texts)).best()
-    return best.encoding if best else next(iter(texts))
+    return best.encoding if best else next(iter(texts)), True
 
 
 def _known_words(text: str) -> int:

@@ -62,7 +62,16 @@ def delimited_grid(source: Source, options: ImportOptions) -> Grid:
     if text.encoding not in (None, "utf-8"):
         described += f" in {text.encoding}"
     head = [[cell.strip() for cell in row] for row in rows]
-    return Grid(source.name, None, described, head, head_lines, blocks, all_rows)
+    return Grid(
+        source.name,
+        None,
+        described,
+        head,
+        head_lines,
+        blocks,
+        all_rows,
+        guessed_encoding=lambda: text.encoding if text.guessed else None,
+    )
 
 
 def _refuse_other_text(name: str, start: bytes) -> None:

@@ -73,6 +73,8 @@ class Extraction:
             if self._sorter.finished:
                 break
         self._sorter.finish()
+        if encoding := self.grid.guessed_encoding():
+            self.repairs.add("encoding", 1, f"{self.grid.name}: {encoding}")
         if self.numbers.garbled > max(2, 0.1 * self.count):
             (example,) = (repair.example for repair in self.repairs.listed() if repair.code == "unreadable")
             raise InputError(

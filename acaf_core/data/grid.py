@@ -34,6 +34,7 @@ class Grid:
     blocks: Callable[[int, int, PlainColumns], Iterator[Block]]  # from this row of the head on, at this width
     all_rows: Callable[[], list[Row]]
     unit: str = "line"
+    guessed_encoding: Callable[[], str | None] = lambda: None  # known for certain only once all has been read
 
     @property
     def name(self) -> str:

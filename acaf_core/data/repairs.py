@@ -13,6 +13,7 @@ _CAUTIONS = {
     "skipped_file": "Files or sheets with no table of prices, left out",
     "no_ticker": "Rows with no ticker, left out",
     "calendars": "Series that lose many returns because other series have dates that they lack",
+    "encoding": "Files whose encoding was guessed; choose it if names are garbled",
     "erratic": "Series that jump up and down as volumes do, kept",
     "not_daily": "Dates that are more than a day apart, so each loss covers the whole period",
     "long_gap": "Returns that span over ten days with no price in any series, kept",

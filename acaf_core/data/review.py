@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,9 +32,6 @@ class Suspect:
     @property
     def stamp(self) -> str:
         return self.exclusion.stamp or ""
-
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"exclusion": self.exclusion.to_json(), "ticker": self.ticker, "stamp": self.stamp}
 
 
 def suspects(panel: Panel, exclusions: Iterable[Exclusion] = (), most: int = 50) -> list[Suspect]:

@@ -97,7 +97,7 @@ def _of_field(columns: Columns, found: list[int]) -> Values:
 def _may_be_series(columns: Columns, column: int) -> bool:
     heading, (kind, _) = columns.headings.texts[column], columns.headings.meanings[column]
     cells = columns.table.cells(column)
-    if (not heading and not cells) or (is_counter(cells) and (not heading or _numbers_rows(cells))):
+    if (not heading and not cells) or (is_counter(cells) and (not heading or {cells[0], cells[-1]} & {"0", "1"})):
         return False
     if columns.headings.has_fields:
         return kind in ("", "quote")
@@ -108,11 +108,6 @@ def _may_be_series(columns: Columns, column: int) -> bool:
     # Short words such as NET, VAR and DAY are tickers too, unless they head counts or dates.
     counts = cells and all(cell.isdecimal() for cell in cells) and not price_like(columns.table, [column])
     return len(heading) <= 4 and not counts and not (kind in DATE_ROLES and date_kind(cells, heading))
-
-
-def _numbers_rows(cells: list[str]) -> bool:
-    """A price in whole units may also move by one a day, but not always the same way."""
-    return bool({cells[0], cells[-1]} & {"0", "1"}) or abs(int(cells[-1]) - int(cells[0])) == len(cells) - 1 >= 9
 
 
 def _spare(columns: Columns, used: list[int]) -> list[int]:

@@ -59,9 +59,6 @@ class Outcome:
     def ok(self) -> bool:
         return self.code == "ok"
 
-    def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"ok": self.ok}
-
 
 class _Failure(Exception):
     def __init__(self, code: str, detail: str = "") -> None:

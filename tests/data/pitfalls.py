@@ -77,7 +77,7 @@ DAILY = {
     "names_with_field_words": (headed("Close Brothers", "Open Text", "Best Price"), 3),
     "some_names_end_in_price": (headed("MSCI World Price", "MSCI EM Price", "Gold"), 3),
     "bare_tickers_beside_volumes": (beside_volumes("{} Volume"), 12),
-    "counter_and_calendar_columns": (text(PRICES.assign(n=range(5, 35), Year=2024, Week=PRICES.index.isocalendar().week)), 3),
+    "counter_and_calendar_columns": (text(PRICES.assign(n=range(1, 31), Year=2024, Week=PRICES.index.isocalendar().week)), 3),
     "file_a_field": ({"close.csv": WIDE, "volume.csv": (PRICES * 0 + 5).to_csv(), "open.csv": (PRICES * 1.01).to_csv()}, 3),
     "list_of_companies": (long("date,symbol,close", ISO + ",{t},{c}") | {"securities.csv": "Symbol,Date first added,CIK\nZQA,2024-03-09,66740\nZQB,2012-12-31,1800\n"}, 3),
     "dividends_and_splits": (each("{t}.csv", "Date,Close", ISO + ",{c}") | {"ZQA_dividends.csv": "Date,Dividends\n2024-03-09,0.2\n", "splits.csv": "Date,Symbol,Ratio\n2024-03-16,ZQA,2\n"}, 3),

@@ -38,6 +38,14 @@ def test_encoding(encoding, name, tmp_path):
     assert panel.names[0] == name
 
 
+def test_a_guessed_code_page_is_said_to_be_one(tmp_path):
+    content = LONG.replace("ZQA", "厚寄碉丁").encode("gbk")  # valid Korean too
+    assert repairs(read(tmp_path, content))["encoding"].caution
+    chosen = read(tmp_path, content, encoding="gbk")
+    assert chosen.names[0] == "厚寄碉丁"
+    assert "encoding" not in repairs(chosen)
+
+
 def test_a_stray_windows_byte_does_not_split_a_ticker(tmp_path):
     content = LONG.replace("ZQA", "Nestlé").encode().replace("é".encode(), b"\xe9", 1)
     assert read(tmp_path, content).names == ("Nestlé", "ZQB", "ZQC")
