@@ -57,7 +57,8 @@ def _daily(fitted: Fit) -> pd.DataFrame:
     paths = fitted.paths
     states = dynamics_of(fitted).states(paths["q"])[:-1]
     bands = {name: column.to_numpy()[:-1] for name, column in path_bands(fitted).items()}
-    return paths.assign(**bands, attribution=states.attribution(paths["q"]), tail_share=states.tail_share())
+    shares = {"exopathic_share": states.tail_share(), "exopathic_attribution": states.attribution(paths["q"])}
+    return paths.assign(**bands, **shares)
 
 
 def _as_json(fitted: Fit) -> dict[str, Any]:

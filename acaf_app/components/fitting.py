@@ -6,7 +6,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, facts, notice, stack, table
+from acaf_app.components.blocks import badge, notice, stack, table
 from acaf_app.components.controls import choice
 from acaf_app.components.series import terms_of
 from acaf_app.formats import NOTHING, Terms, figure, fixed, percent
@@ -32,18 +32,6 @@ def fit_fields(model: str = "acaf", estimator: str = "mle") -> list[Component]:
 
 def warning_notice(warning: FitWarning, *actions: Any) -> Component:
     return notice("warn", warning.message, warning.advice, *actions)
-
-
-def fit_facts(fit: Fit, terms: Terms) -> Component:
-    return facts(
-        [
-            ("Model", MODEL_TITLES[fit.model]),
-            ("Estimator", ESTIMATORS[fit.estimator]),
-            ("Fitted on", terms.periods(fit.n)),
-            ("Log-likelihood", fixed(fit.loglik)),
-            ("Names", naming(fit)),
-        ]
-    )
 
 
 def fit_lead(analysis: Analysis) -> str:

@@ -31,8 +31,6 @@ class Summary:
     outlook: Outlook
     horizons: list[HorizonLoss]
     is_split_supported: bool
-    days: int
-    first_day: Day
     recent_days: list[Day]
     recent_forecasts: list[float]
 
@@ -61,8 +59,6 @@ def summarise(fit: Fit, history: pd.DataFrame) -> Summary:
         outlook=outlook(fit, q, history),
         horizons=list(horizon_losses(fit, q)),
         is_split_supported=split_supported(fit),
-        days=len(q),
-        first_day=as_day(q.index[0]),
         recent_days=[as_day(label) for label in q.index[-RECENT_DAYS:]],
         recent_forecasts=history["var99"].dropna().iloc[-RECENT_DAYS:].tolist(),
     )

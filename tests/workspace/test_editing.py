@@ -58,7 +58,7 @@ def test_the_next_worst_loss_stands_in_until_the_exclusion_is_taken_back(workspa
 def test_an_exclusion_that_drops_a_day_still_leaves_an_outlook(workspace):
     analysis = fitted(workspace, maxima_csv(300))
     shorter = editing.exclude(workspace, analysis.id, *largest(analysis))
-    assert shorter.summary.days == 299
+    assert len(shorter.paths) == 299
     assert shorter.summary.outlook.var99.value > 0
 
 
