@@ -66,7 +66,7 @@ class JobRecords:
     def add(self, kind: str, subject: str, arguments: dict[str, Any]) -> Job:
         """Record a job. Asking twice for the same work, as a double click does, gives the first job again."""
         with locked(self._marks / "add.lock"):
-            active = self.active()
+            active = [job for job in self.active() if not job.ended]
             last = next((job for job in reversed(active) if job.subject == subject), None)
             if last and (last.kind, last.arguments) == (kind, arguments) and self._can_stand_in(last):
                 return last
@@ -80,7 +80,7 @@ class JobRecords:
     def _can_stand_in(self, job: Job) -> bool:
         """One that began a while ago may be working on data that has changed since."""
         is_fresh = job.state == "queued" or datetime.now(UTC) - datetime.fromisoformat(job.submitted) < DOUBLE_CLICK
-        return is_fresh and not job.ended and not self.is_cancelled(job)
+        return is_fresh and not self.is_cancelled(job)
 
     def get(self, job_id: str) -> Job:
         name = f"{checked_id(job_id, 'job')}.json"

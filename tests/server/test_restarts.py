@@ -16,7 +16,7 @@ from acaf_core.data import daily_maxima
 from acaf_core.workspace import Workspace
 from tests.server.tools import LONG_SERIES, PRICES, ROOT, assert_whole, long_backtest, stalled, worker_of
 from tests.support.samples import csv, maxima_csv, prices
-from tests.support.server import ACAF, Server, is_listening, wait_for
+from tests.support.server import ACAF, Server, is_listening, serve_with, wait_for
 
 KILLS = 50
 
@@ -30,7 +30,7 @@ def have_ended(processes):
 
 
 def test_a_stop_is_clean_and_its_jobs_go_on_afterwards(tmp_path):
-    with Server(tmp_path, [sys.executable, ROOT / "app.py"]) as server:
+    with Server(tmp_path, serve_with({"acaf_app.cli.serve.STOP_SECONDS": 80})) as server:
         analysis = server.create(maxima_csv(LONG_SERIES))
         interrupted, waiting = long_backtest(server, analysis), server.start_job(analysis, "backtest", start=9900)
         # SIGTERM is Docker's, SIGINT is Ctrl+C, and after SIGKILL the children must notice for themselves.
@@ -41,6 +41,8 @@ def test_a_stop_is_clean_and_its_jobs_go_on_afterwards(tmp_path):
             assert server.process.wait(90) == (-number if number == signal.SIGKILL else 0)
             wait_for(lambda left=processes: have_ended(left), what="every process to end")
             assert len(server.logged("job started", job=interrupted["id"])) == count
+            if number == signal.SIGKILL:
+                server.command = [sys.executable, ROOT / "app.py"]  # the other way to start
             server.start()
         worker_of(server, interrupted)  # still its first attempt
         server.api("DELETE", f"/jobs/{interrupted['id']}")
