@@ -95,9 +95,7 @@ def apply_load(server: TalliedServer, days: int) -> Tally:
 
 
 def _spread(seconds: list[float]) -> str:
-    return (
-        f"median {statistics.median(seconds):.3f} s, p99 {statistics.quantiles(seconds, n=100)[-1]:.3f} s"
-    )
+    return f"median {statistics.median(seconds):.3f} s, p99 {statistics.quantiles(seconds, n=100)[-1]:.3f} s"
 
 
 def main(data: Path) -> None:

@@ -7,6 +7,8 @@ import pytest
 from acaf_app.settings import LIMIT_VARIABLES, VARIABLES, load_settings
 from acaf_core import InputError
 
+ROOT = Path(__file__).parents[2]
+
 
 @pytest.fixture
 def load(monkeypatch):
@@ -69,5 +71,13 @@ def test_a_prefix_may_be_written_with_or_without_slashes(load, given):
 
 
 def test_the_manual_lists_every_setting():
-    manual = (Path(__file__).parents[2] / "docs" / "deployment.md").read_text()
+    manual = (ROOT / "docs" / "deployment.md").read_text()
     assert set(re.findall(r"^\| `(ACAF_\w+)`", manual, re.MULTILINE)) == {*VARIABLES, *LIMIT_VARIABLES}
+
+
+def test_the_requirements_files_pin_the_same_versions():
+    plain, celery, dev = (
+        set((ROOT / f"requirements{kind}.txt").read_text().splitlines()) for kind in ("", "-celery", "-dev")
+    )
+    assert plain < celery < dev
+    assert all("==" in line for line in dev)
