@@ -5,14 +5,14 @@ from typing import Any
 
 from acaf_app.components import updates
 from acaf_app.components.controls import action_button
-from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw
+from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw, start_job
 from acaf_app.components.lab_forms import study_arguments
 from acaf_app.components.overview import rename_form
 from acaf_app.components.refits import refit_form
 from acaf_app.locations import analysis_url, draft_url, url
 from acaf_app.services import jobs, workspace
 from acaf_app.web.transfers import start_draft
-from acaf_core.data import Exclusion, yahoo
+from acaf_core.data import Exclusion, ImportOptions, yahoo
 from acaf_core.risk import AlertRules
 from acaf_core.workspace import editing, importing, lab
 from acaf_core.workspace.alerting import mark_alerts
@@ -49,13 +49,38 @@ def example(preset: str) -> None:
 
 
 @_action
-def download(**fields: Any) -> None:
+def download(replaces: str | None = None, **fields: Any) -> None:
     request = yahoo.YahooRequest.from_json(fields)
-    request.span()  # refuses dates that Yahoo cannot serve, before there is a draft
+    request.check()
     name = next((ready.label for ready in yahoo.TICKER_LISTS if ready.tickers == request.tickers), None)
     draft = importing.draft_from_yahoo(workspace(), request, name)
     start_draft(draft, "download")
+    if replaces and workspace().open(replaces).is_draft:
+        jobs().records.cancel_all(replaces)
+        workspace().delete(replaces)
     go_to(draft_url(draft.id))
+
+
+@_action
+def read_draft(analysis: str, options: dict[str, Any], name: str | None = None, **_model: str) -> None:
+    if name:
+        editing.rename(workspace(), analysis, name, workspace().open(analysis).manifest.name)
+    start_job("read", analysis, options=options)
+
+
+@_action
+def fit_draft(analysis: str, options: dict[str, Any], **choices: str) -> None:
+    if ImportOptions.from_json(options).to_json() == workspace().open(analysis).manifest.options:
+        start_job("fit", analysis, **choices)
+    else:
+        notify("You changed how the data is read. Check the new preview, then fit.")
+        read_draft(analysis, options, **choices)
+
+
+@_action
+def stop_asking_for(analysis: str, tickers: list[str]) -> None:
+    editing.stop_asking_for(workspace(), analysis, tickers)
+    redraw()
 
 
 @_action

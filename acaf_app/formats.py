@@ -43,12 +43,6 @@ def p_value(value: Any) -> str:
     return "< 0.001" if pd.notna(value) and value < 0.001 else fixed(value, 3)
 
 
-def symbol(parameter: str) -> str:
-    """beta0 as β₀."""
-    letter = {"beta": "β", "gamma": "γ", "delta": "δ", "mu": "μ"}[parameter.rstrip("0123")]
-    return letter + ("₀₁₂₃"[int(parameter[-1])] if parameter[-1].isdigit() else "")
-
-
 def ordinal(number: int) -> str:
     suffix = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
     return f"{number}{suffix}"
@@ -105,6 +99,10 @@ class Terms:
     def fall(self, q: Any) -> str:
         """A log loss as the fall in price that it stands for."""
         return self.value(-math.expm1(-q)) if self.is_loss and pd.notna(q) and q > -50 else NOTHING
+
+    def spelt_out(self, q: Any) -> str:
+        """With its fall, where the two are far apart: a loss of 120% would read as impossible."""
+        return self.value(q) + (f" (a price fall of {self.fall(q)})" if self.is_loss and q and q > 0.5 else "")
 
     def typed(self, number: float) -> float:
         """People type losses in per cent."""

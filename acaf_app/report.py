@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from acaf_app.components import backtest, monitor, outlook
 from acaf_app.components.blocks import card, columns, facts, graph, muted, small_print, stack
+from acaf_app.components.data_notices import data_notices
 from acaf_app.components.fitting import MODEL_TITLES, naming, parameter_details, warning_notice
 from acaf_app.components.guide import GUIDE
 from acaf_app.components.reading import chosen_options
@@ -61,7 +62,7 @@ def html_report(analysis: Analysis) -> bytes:
         html.Div([html.H1(analysis.manifest.name), muted(describe_series(analysis))]),
         outlook.headline(analysis),
         stack(outlook.tiles(analysis), small_print(whose_loss(analysis)), className="tight"),
-        *monitor.data_notices(analysis),
+        *data_notices(analysis),
         *map(warning_notice, analysis.fit.warnings),
         card("Risk over time", graph(monitor.monitor_figure(analysis), "Risk over time")),
         columns(outlook.horizon_card(analysis), outlook.plain_card(analysis)),

@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 from acaf_app.components import review
 from acaf_app.components.blocks import columns
 from acaf_app.components.controls import action_button
+from acaf_app.components.data_notices import data_notices
 from acaf_app.components.frame import analysis_frame, page
-from acaf_app.components.monitor import data_notices
 from acaf_app.components.reading import maxima_card, reading_card, repairs_card
 from acaf_app.components.updates import sources_card
 from acaf_app.services import workspace

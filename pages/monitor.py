@@ -7,13 +7,13 @@ from dash.development.base_component import Component
 
 from acaf_app.components import monitor, outlook
 from acaf_app.components.blocks import card, columns, muted, small_print, stack
+from acaf_app.components.data_notices import data_notices
 from acaf_app.components.fitting import fit_lead, parameter_summary
 from acaf_app.components.frame import analysis_frame, page
 from acaf_app.components.refits import refit_actions
-from acaf_app.components.series import terms_of, whose_loss
+from acaf_app.components.series import whose_loss
 from acaf_app.components.updates import overlap_notice
 from acaf_app.services import workspace
-from acaf_core.risk import what_if
 from acaf_core.workspace import Analysis
 
 register_page(__name__, path_template="/analysis/<analysis_id>", title="Monitor · AcAF Monitor")
@@ -30,7 +30,7 @@ def _body(analysis: Analysis) -> list[Any]:
         monitor.alert_notice(analysis),
         outlook.headline(analysis),
         stack(outlook.tiles(analysis), small_print(whose_loss(analysis)), className="tight"),
-        *monitor.data_notices(analysis),
+        *data_notices(analysis),
         overlap_notice(analysis),
         *monitor.fit_notices(analysis),
         monitor.chart_card(analysis),
@@ -43,7 +43,4 @@ def _body(analysis: Analysis) -> list[Any]:
 def suppose(typed: float | str | None, analysis_id: str) -> Component:
     if not isinstance(typed, int | float):
         return muted("Type a number to see how the outlook would change.")
-    analysis = workspace().open_fitted(analysis_id)
-    terms = terms_of(analysis)
-    afterwards = what_if(analysis.fit, analysis.q, terms.typed(typed))
-    return outlook.what_if_table(analysis.summary.outlook, afterwards, terms)
+    return outlook.what_if_table(workspace().open_fitted(analysis_id), typed)

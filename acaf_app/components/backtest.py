@@ -157,16 +157,14 @@ def real_time_card(analysis: Analysis, result: Backtest) -> Component | None:
     hindsight = analysis.paths.loc[analysis.paths.index.intersection(seen.index)]
     if (seen["dominant"] == "").all() or hindsight.empty or (hindsight["dominant"] == "").all():
         return None
-    agrees = seen["dominant"].reindex(hindsight.index) == hindsight["dominant"]
-    same, exopathic = agrees.mean(), agrees[hindsight["dominant"] == "exopathic"]
+    then, now = seen["dominant"].reindex(hindsight.index) == "exopathic", hindsight["dominant"] == "exopathic"
     lead = (
-        "Above, what each day's own fit would have shown; below, the monitor's history. They name the same "
-        f"dominant risk on {percent(same)} of {terms_of(analysis).period}s."
+        "Above, what each fit would have shown at the time; below, the monitor's history. Of "
+        f"{terms_of(analysis).periods(len(now))}, {then.sum():,} were exopathic at the time, {now.sum():,} are in "
+        f"hindsight, and {(then & now).sum():,} are in both."
     )
-    if len(exopathic):
-        lead += f" Of the {len(exopathic):,} exopathic ones below, {percent(exopathic.mean())} were seen at the time."
-    if same < 0.5:
-        lead += " The two risks are hard to name in this data, which affects no forecast."
+    if (then == now).mean() < 0.5:
+        lead += " The names are mostly the other way round: a backtest always uses the automatic naming rule."
     return card(
         "Dominance in real time and in hindsight",
         graph(charts.real_time_chart(seen, hindsight), "Real time and hindsight"),

@@ -10,7 +10,7 @@ from acaf_app.components.frame import heading
 from acaf_app.components.job_strip import failure_notice
 from acaf_app.components.reading import download_card, maxima_card, options_card, reading_card, repairs_card
 from acaf_app.components.series import describe_series
-from acaf_app.components.starting import upload_zone
+from acaf_app.components.starting import upload_zone, yahoo_form
 from acaf_app.formats import day
 from acaf_app.locations import url
 from acaf_app.services import jobs
@@ -39,22 +39,29 @@ def draft_view(draft: Analysis) -> Component:
             heading(manifest.name, None, discard),
             failure or stopped,
             download_card(draft, None),
-            options_card(draft, None),
-            None
-            if is_download
-            else card("Or start again", upload_zone(url("uploads"), "Drop other files here, or choose them")),
+            None if is_download else form(options_card(draft, None)),
+            _start_again(draft),
         )
     panel = draft.panel()
     return stack(
         heading(manifest.name, describe_series(draft), discard),
         failure,
         download_card(draft, panel),
-        _fit_card(draft),
-        _suspects_notice(draft, panel),
-        columns(reading_card(draft, panel.reading), repairs_card(panel.reading)),
-        maxima_card(draft),
-        options_card(draft, panel.reading),
+        _start_again(draft) if manifest.sources[0].missing and len(manifest.sources) == 1 else None,
+        form(  # one form, so that Fit sees options that have been typed but not applied
+            _fit_card(draft),
+            _suspects_notice(draft, panel),
+            columns(reading_card(draft, panel.reading), repairs_card(panel.reading)),
+            maxima_card(draft),
+            options_card(draft, panel.reading),
+        ),
     )
+
+
+def _start_again(draft: Analysis) -> Component:
+    if request := draft.manifest.sources[0].download:
+        return html.Section(folded("Change the tickers or dates", yahoo_form(request, draft.id)), className="card")
+    return card("Or start again", upload_zone(url("uploads"), "Drop other files here, or choose them"))
 
 
 def _fit_card(draft: Analysis) -> Component:
@@ -66,10 +73,10 @@ def _fit_card(draft: Analysis) -> Component:
     advice = (
         f"With under {RELIABLE_DAYS:,} days, consider the penalised estimator under Model options. " if is_short else ""
     )
-    fields = form(
+    fields = stack(
         row(
             text("name", "Name", draft.manifest.name, w=380),
-            job_button("Fit the model", "fit", draft.id),
+            action_button("Fit the model", "fit_draft", look="primary", analysis=draft.id),
             className="bottom",
         ),
         folded("Model options", html.Div(fit_fields(), className="fields wide")),

@@ -1,5 +1,7 @@
 """What a callback can do to the page around it."""
 
+from typing import Any
+
 from dash import set_props
 from dash.development.base_component import Component
 
@@ -30,6 +32,11 @@ def report_error(error: Exception) -> None:
 
 def redraw() -> None:
     set_props("page-version", {"data": new_id()})
+
+
+def start_job(kind: str, subject: str, **arguments: Any) -> None:
+    """As a job button does."""
+    set_props("job-request", {"data": {"job": kind, "subject": subject, "arguments": arguments, "nonce": new_id()}})
 
 
 def go_to(href: str, *, replace: bool = False) -> None:

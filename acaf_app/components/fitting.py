@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from acaf_app.components.blocks import badge, notice, stack, table
 from acaf_app.components.controls import choice
 from acaf_app.components.series import terms_of
-from acaf_app.formats import NOTHING, Terms, figure, fixed, percent
+from acaf_app.formats import NOTHING, Terms, figure, fixed
 from acaf_core.model import ESTIMATORS, LABEL_RULES, MODELS, Fit, FitWarning, parameter_table
 from acaf_core.workspace import Analysis
 
@@ -48,7 +48,7 @@ def naming(fit: Fit) -> str:
     labels = fit.labels
     if labels.confidence is None or labels.rule not in RULE_NAMES:
         return labels.reason
-    sureness = "over 99%" if labels.confidence > 0.99 else percent(labels.confidence)
+    sureness = "over 99%" if labels.confidence > 0.99 else f"{int(100 * labels.confidence)}%"
     return f"{labels.reason} Rule: {RULE_NAMES[labels.rule]}; confidence {sureness}."
 
 

@@ -101,6 +101,11 @@ GUIDE = {
             "splits, unit changes or bad ticks. They are only flagged: look at the price chart and decide. When you "
             "exclude one, that day's next-worst loss takes its place. You can put it back at any time.",
         ),
+        "attribution": (
+            "Which source produced a loss",
+            "Once a day's loss is known, the model gives the chance that the exopathic source was behind it. The list "
+            "of the largest maxima shows this. It is judged from the size of the loss and the two indices alone.",
+        ),
         "survivorship": (
             "Survivorship",
             "Today's index members are the firms that survived. A history made from them leaves out the "

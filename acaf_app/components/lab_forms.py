@@ -94,6 +94,8 @@ def reveal_typed(source: str) -> bool:
 def study_arguments(name: str, workspace: Workspace, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     """A title for the run, and the study's arguments."""
     arguments = {key: given.get(key, default) for key, default in STUDY_FORMS[name].defaults.items()}
+    if any(value in (None, "") for value in arguments.values()):
+        raise InputError("Fill in every field of the form.")
     source, title = arguments.get("source", ""), "One-factor market"
     if source == TYPED:
         typed = {key: str(value).replace("−", "-") for key, value in given["typed"].items() if str(value).strip()}

@@ -12,10 +12,10 @@ from acaf_app.components.fitting import interval, warning_notice
 from acaf_app.components.job_strip import failure_notice
 from acaf_app.components.lab_forms import STUDY_FORMS
 from acaf_app.figures import lab as charts
-from acaf_app.formats import figure, fixed, moment, percent, symbol
+from acaf_app.formats import figure, fixed, moment, percent
 from acaf_app.locations import url
 from acaf_app.services import jobs
-from acaf_core.model import FitWarning
+from acaf_core.model import SYMBOLS, FitWarning
 from acaf_core.workspace.lab import LabRun
 
 Result = dict[str, Any]
@@ -32,11 +32,17 @@ def run_view(run: LabRun) -> Component:
 
 
 def runs_card(runs: list[LabRun]) -> Component | None:
+    running = {job.subject for job in jobs().records.active()}
     rows = [
         [
             STUDY_FORMS[run.study].title,
             run.title,
             moment(run.made),
+            badge("Done", "good")
+            if run.is_done
+            else badge("Running", "info")
+            if run.id in running
+            else badge("No result"),
             row(
                 link_button("Open", url("lab", run=run.id), "quiet"),
                 action_button("Remove", "remove_run", look="quiet", run=run.id),
@@ -46,7 +52,7 @@ def runs_card(runs: list[LabRun]) -> Component | None:
         for run in runs
     ]
     return (
-        card("Runs", table(["Study", "Parameters", "Started", ""], rows, "lllr", label="Runs", tall=True))
+        card("Runs", table(["Study", "Parameters", "Started", "State", ""], rows, "llllr", label="Runs", tall=True))
         if runs
         else None
     )
@@ -89,7 +95,7 @@ def _monte_carlo(result: Result) -> list[Component]:
     headings = ["Days", "Intervals that hold the truth", "Names swapped", "A parameter at its bound"]
     boxes = [
         graph(
-            charts.spread_chart(estimates[estimates["parameter"] == name], symbol(name), truth), f"Estimates of {name}"
+            charts.spread_chart(estimates[estimates["parameter"] == name], SYMBOLS[name], truth), f"Estimates of {name}"
         )
         for name, truth in found.groupby("parameter", sort=False)["truth"].first().items()
     ]
@@ -109,7 +115,7 @@ def _estimates(rows: Any) -> Component:
     shown = {"truth": "Truth", "mean": "Mean", "paper_mean": "Paper's mean", "median": "Median", "sd": "S.d."}
     shown |= {"robust_sd": "Robust spread", "paper_sd": "Paper's s.d."}
     cells = [
-        [html.Strong(symbol(one["parameter"])), *(fixed(one[name], 3) for name in shown), percent(one["coverage"])]
+        [html.Strong(SYMBOLS[one["parameter"]]), *(fixed(one[name], 3) for name in shown), percent(one["coverage"])]
         for one in rows.to_dict("records")
     ]
     return table(["Parameter", *shown.values(), "Coverage"], cells, "l" + "r" * 8, label="Estimates")

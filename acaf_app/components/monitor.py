@@ -10,14 +10,13 @@ from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import badge, card, graph, muted, notice, row, stack, table
-from acaf_app.components.controls import action_button, job_button, link_button
+from acaf_app.components.controls import action_button, link_button
 from acaf_app.components.fitting import warning_notice
 from acaf_app.components.series import terms_of
 from acaf_app.figures.monitor import risk_chart
 from acaf_app.figures.theme import Figure, positions
 from acaf_app.formats import counted, day, figure
 from acaf_app.locations import analysis_url
-from acaf_core.data.repairs import some
 from acaf_core.model import MODELS
 from acaf_core.risk import episodes, market_events
 from acaf_core.workspace import Analysis
@@ -27,18 +26,6 @@ ABOVE_THE_CHART = ("not_converged", "one_source", "tail_not_identified", "labels
 MOST_EPISODES = 100
 MOST_ALERTS = 5
 DAY_MILLISECONDS = 86_400_000
-
-
-def data_notices(analysis: Analysis) -> list[Component]:
-    notices = []
-    if analysis.has_fitted_days_changed:
-        refit = job_button("Refit now", "fit", analysis.id, look="small")
-        text = "The paths follow the corrected data, but the parameters are still those fitted before the change."
-        notices.append(notice("info", "The data has changed since this fit.", text, refit))
-    if missing := list(analysis.manifest.sources[-1].missing):
-        title = f"The last download was incomplete: it lacks {counted(len(missing), 'ticker')}."
-        notices.append(notice("warn", title, f"Its days leave out {some(missing)}."))
-    return notices
 
 
 def fit_notices(analysis: Analysis) -> list[Component]:
@@ -146,7 +133,7 @@ def what_if_card(analysis: Analysis) -> Component:
     terms, forecast = terms_of(analysis), analysis.summary.outlook.var99.value or 0
     entry = dmc.NumberInput(
         id="what-if",
-        label=f"Suppose the {terms.next_period}'s {terms.worst} is",
+        label=f"Suppose the {terms.next_period}'s {'worst log loss' if terms.is_loss else terms.worst} is",
         value=float(f"{forecast * (100 if terms.is_loss else 1):.2g}"),
         suffix="%" if terms.is_loss else "",
         debounce=250,

@@ -6,12 +6,12 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, card, table
+from acaf_app.components.blocks import badge, card, muted, table
 from acaf_app.components.guide import explained
 from acaf_app.components.series import terms_of
 from acaf_app.formats import NOTHING, Terms, day, figure, fixed, ordinal, share
 from acaf_app.locations import analysis_url
-from acaf_core.risk import Outlook, Reading
+from acaf_core.risk import Reading, what_if
 from acaf_core.workspace import Analysis
 
 FORECASTS = {"var95": "95% {worst}", "es95": "95% shortfall", "var99": "99% {worst}", "es99": "99% shortfall"}
@@ -26,9 +26,14 @@ def headline(analysis: Analysis) -> Component:
         parts += [html.Strong(MEANINGS[outlook.dominant], className=outlook.dominant), state]
     forecast = outlook.var99
     parts += [f"There is a 1 in 100 chance that the {terms.next_period}'s {terms.worst} exceeds "]
-    parts += [html.Strong(terms.value(forecast.value)), f", which is {_standing(forecast.percentile)} for this series."]
+    parts += [
+        html.Strong(terms.spelt_out(forecast.value)),
+        f", which is {_standing(forecast.percentile)} for this series.",
+    ]
     if outlook.last_breach:
-        parts.append(f" The latest, {terms.value(outlook.last_value)}, broke its {outlook.last_breach:.0%} forecast.")
+        parts.append(
+            f" The latest, {terms.spelt_out(outlook.last_value)}, broke its {outlook.last_breach:.0%} forecast."
+        )
         parts += [" ", dcc.Link("Is it a data error?", href=analysis_url(analysis.id, "data"), className="aside")]
     return html.P(parts, className="headline")
 
@@ -109,7 +114,12 @@ def horizon_card(analysis: Analysis) -> Component:
     rows = [(f"Next {terms.period}", outlook.var95.value, outlook.var99.value)]
     rows += [(f"Next {terms.periods(one.days)}", one.var95, one.var99) for one in analysis.summary.horizons]
     cells = [[span, *(_loss(value, terms) for value in values)] for span, *values in rows]
-    lead = f"The highest single {terms.period} within each span, not a sum."
+    largest = dcc.Link("few largest past values", href=analysis_url(analysis.id, "data"))
+    lead = [
+        f"The highest single {terms.period}, not a sum. The longer spans are rough: they hang on the ",
+        largest,
+        ".",
+    ]
     return card(
         "Further ahead", table(["Within", "95% level", "99% level"], cells, "lrr", label="Further ahead"), lead=lead
     )
@@ -136,7 +146,13 @@ def plain_card(analysis: Analysis) -> Component:
     )
 
 
-def what_if_table(now: Outlook, then: Outlook, terms: Terms) -> Component:
+def what_if_table(analysis: Analysis, typed: float) -> Component:
+    terms, now, q = terms_of(analysis), analysis.summary.outlook, analysis.q
+    supposed, lowest, highest = terms.typed(typed), q.min(), q.max() + 3 * (q.max() - q.min())
+    if not lowest <= supposed <= highest:
+        sign = " A fall in price is a positive loss." if terms.is_loss and supposed < 0 else ""
+        return muted(f"The model can speak only for values from {terms.value(lowest)} to {terms.value(highest)}.{sign}")
+    then = what_if(analysis.fit, q, supposed)
     rows = [
         [FORECASTS[name].format(worst=terms.worst), *(terms.value(getattr(o, name).value) for o in (now, then))]
         for name in ("var95", "var99", "es99")
@@ -144,4 +160,9 @@ def what_if_table(now: Outlook, then: Outlook, terms: Terms) -> Component:
     if now.dominant:
         rows.append(["Exopathic share", *(share(o.exopathic_share.value) for o in (now, then))])
         rows.append(["Dominant risk", *(str(o.dominant).capitalize() for o in (now, then))])
-    return table(["Outlook", "Now", "Afterwards"], rows, "lrr", label="What if")
+    return table(
+        [f"A price fall of {terms.fall(supposed)}" if terms.is_loss else "Outlook", "Now", "Afterwards"],
+        rows,
+        "lrr",
+        label="What if",
+    )

@@ -14,6 +14,7 @@ from acaf_app.figures.data import sparkline
 from acaf_app.formats import NOTHING, day, moment, share
 from acaf_app.locations import analysis_url, draft_url
 from acaf_app.services import jobs, workspace
+from acaf_core.model import FEWEST_DAYS
 from acaf_core.risk import Attention
 from acaf_core.workspace import Analysis
 from acaf_core.workspace.ranking import Broken
@@ -78,7 +79,7 @@ def broken_notice(broken: Broken) -> Component:
 def drafts_card() -> Component | None:
     """A draft whose reading has failed is left out unless it awaits an answer: it is no half-made analysis."""
     records, rows = jobs().records, []
-    for draft in workspace().readable(DRAFTS):
+    for draft in sorted(workspace().readable(DRAFTS), key=lambda one: one.manifest.created, reverse=True):
         failure = records.failure(draft.id)
         if draft.manifest.maxima or records.active(draft.id) or (failure and failure.remedies):
             discard = action_button("Discard", "discard", look="quiet", hint=draft.manifest.name, analysis=draft.id)
@@ -86,12 +87,23 @@ def drafts_card() -> Component | None:
                 [
                     draft.manifest.name,
                     moment(draft.manifest.created),
+                    _draft_state(draft),
                     row(link_button("Continue", draft_url(draft.id), "small"), discard, className="end"),
                 ]
             )
     return (
-        card("Not fitted yet", table(["Data", "Brought in", ""], rows, "llr", label="Not fitted yet")) if rows else None
+        card("Not fitted yet", table(["Data", "Brought in", "So far", ""], rows, "lllr", label="Not fitted yet"))
+        if rows
+        else None
     )
+
+
+def _draft_state(draft: Analysis) -> str:
+    if draft.manifest.maxima is None:
+        return "Not read yet"
+    days = terms_of(draft).periods(len(draft.q))
+    days += f" of the {FEWEST_DAYS} needed" if len(draft.q) < FEWEST_DAYS else ""
+    return days + (", refreshed daily" if draft.manifest.refresh_daily else "")
 
 
 def trash_card() -> Component | None:

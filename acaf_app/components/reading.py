@@ -8,7 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, facts, folded, graph, muted, notice, small_print, stack, table
-from acaf_app.components.controls import choice, field, form, job_button, number, switch, text
+from acaf_app.components.controls import action_button, choice, field, job_button, number, switch, text
 from acaf_app.components.series import terms_of
 from acaf_app.figures.data import maxima_chart
 from acaf_app.formats import counted
@@ -71,7 +71,7 @@ def options_card(draft: Analysis, reading: Reading | None) -> Component:
         )
         for title, options in groupby(OPTIONS, lambda option: option.group)
     ]
-    fields = form(*groups, job_button("Read again", "read", draft.id))
+    fields = stack(*groups, action_button("Read again", "read_draft", look="primary", analysis=draft.id))
     return html.Section(
         folded("Read it differently: columns, dates, tickers, intraday options", fields),
         className="card",
@@ -108,17 +108,20 @@ def download_card(draft: Analysis, panel: Panel | None) -> Component | None:
     source = draft.manifest.sources[0]
     if not source.download or not (panel or source.missing):
         return None
+    missing = {name: cause for name, cause in source.missing.items() if not panel or name not in panel.names}
     rows = []
-    for ticker in sorted(source.tickers, key=lambda ticker: ticker not in source.missing):
-        if ticker in source.missing:
-            rows.append([ticker, badge("Failed", "bad"), source.missing[ticker]])
+    for ticker in sorted(source.tickers, key=lambda ticker: ticker not in missing):
+        if ticker in missing:
+            rows.append([ticker, badge("Failed", "bad"), missing[ticker]])
         else:
             rows.append([ticker, badge("Downloaded", "good"), _span(panel, ticker) if panel else ""])
     outcomes = table(["Ticker", "Outcome", "Detail"], rows, "lll", label="Tickers", tall=True)
-    if not source.missing:
-        return html.Section(folded(f"All {counted(len(rows), 'ticker')} downloaded", outcomes), className="card")
+    if not missing:
+        return html.Section(folded(f"Download complete: {counted(len(rows), 'ticker')}", outcomes), className="card")
     retry = job_button("Retry the failed tickers", "download", draft.id, look="small")
-    title = f"Only {len(rows) - len(source.missing):,} of {counted(len(rows), 'ticker')} came through."
+    if len(missing) == len(rows):
+        return card("Download from Yahoo", outcomes, aside=retry)
+    title = f"Only {len(rows) - len(missing):,} of {counted(len(rows), 'ticker')} came through."
     return card("Download from Yahoo", notice("warn", title, "A fit now would leave the others out.", retry), outcomes)
 
 

@@ -25,7 +25,7 @@ def refit_actions(analysis: Analysis) -> Component:
     earlier = analysis.earlier_fit
     return row(
         earlier and _compare_link(analysis, earlier, "Compare with the earlier fit"),
-        earlier and _use_button(analysis, earlier, "Undo the refit"),
+        earlier and _use_button(analysis, earlier, "Undo, and use it"),
         action_button("Refit…", "show_refit", look="small", analysis=analysis.id),
     )
 

@@ -11,7 +11,7 @@ from acaf_app.components.blocks import card, columns, folded, graph, muted, row,
 from acaf_app.components.controls import action_button
 from acaf_app.components.series import terms_of
 from acaf_app.figures.data import price_chart, sources_chart, sparkline
-from acaf_app.formats import NOTHING, counted, day, figure
+from acaf_app.formats import NOTHING, counted, day, figure, percent
 from acaf_core.data import Exclusion, Panel, Suspect, frequent_sources, price_window, suspects
 from acaf_core.workspace import Analysis
 
@@ -82,8 +82,11 @@ def suspects_card(analysis: Analysis, panel: Panel) -> Component | None:
 
 def largest_card(analysis: Analysis, panel: Panel) -> Component:
     terms, has_prices = terms_of(analysis), panel.reading.content != "maxima"
+    attribution = analysis.paths["exopathic_attribution"]
+    has_sources = analysis.summary.is_split_supported and bool(attribution.notna().any())
     rows = [
         {
+            "exopathic": percent(attribution.get(one.Index)),
             "ticker": one.ticker,
             "stamp": one.stamp,
             "q": one.q,
@@ -104,7 +107,9 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
             "flex": 0.8,
         }
         | number,
-        {"field": "prices", "headerName": "Price", "sortable": False, "hide": not has_prices, "flex": 1.4} | number,
+        {"field": "exopathic", "headerName": "Exopathic", "sortable": False, "hide": not has_sources, "minWidth": 88}
+        | number,
+        {"field": "prices", "headerName": "Price", "sortable": False, "hide": not has_prices, "minWidth": 125} | number,
         {
             "field": "chart",
             "headerName": "Around it",
@@ -129,7 +134,8 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
     return card(
         f"The {len(rows)} largest maxima",
         columns(grid, detail, layout="wide-left"),
-        lead="Choose a row to look closer: click it, or press Space.",
+        lead="Choose a row to look closer: click it, or press Space."
+        + (" “Exopathic” is the chance that the exopathic source produced that value." if has_sources else ""),
     )
 
 

@@ -25,9 +25,10 @@ def describe_series(analysis: Analysis) -> str:
 def whose_loss(analysis: Analysis) -> str:
     """The forecasts are easily taken for a portfolio's, so every view of them says whose they are."""
     manifest = analysis.manifest
+    arrows = f"▲ and ▼ compare with the {terms_of(analysis).period} before."
     if not manifest.is_loss:
-        return "Figures are in the units of your data."
+        return f"Figures are in the units of your data. {arrows}"
     whose = "worst single bar's" if manifest.spacing == "intraday" else "worst constituent's"
     if manifest.content == "maxima":
         whose = "worst constituent's or bar's"
-    return f"These are the {whose} losses, not a portfolio's. They are log losses; the price fall is given beside each."
+    return f"These are the {whose} losses, not a portfolio's. They are log losses, with the fall beside. {arrows}"

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, callback, html, no_update
+from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, columns, muted, notice, row, stack
@@ -40,8 +40,14 @@ def _upload_card() -> Component:
 
 
 def _yahoo_card() -> Component:
+    lead = "Adjusted closing prices, which can then be refreshed each day."
+    return card("Download from Yahoo", yahoo_form({"start": _default_start("1d")}), lead=lead)
+
+
+def yahoo_form(request: dict[str, Any], replaces: str | None = None) -> Component:
+    """`replaces` is a draft that this download takes the place of."""
     lists: Any = [{"value": ready.key, "label": ready.label} for ready in yahoo.TICKER_LISTS]
-    fields = form(
+    return form(
         dmc.Select(
             id="yahoo-list", label="Start from a ready list", data=lists, placeholder="Optional", allowDeselect=False
         ),
@@ -51,29 +57,28 @@ def _yahoo_card() -> Component:
                 id="yahoo-tickers",
                 label="Tickers",
                 placeholder="AAPL, MSFT, JPM, BRK-B",
-                value="",
+                value=", ".join(request.get("tickers", ())),
                 autosize=True,
                 minRows=2,
                 maxRows=5,
             ),
         ),
         columns(
-            text("start", "From", _default_start("1d"), id="yahoo-start", placeholder="YYYY-MM-DD"),
-            text("end", "To", placeholder="Today"),
+            text("start", "From", request["start"] or "", id="yahoo-start", placeholder="YYYY-MM-DD"),
+            text("end", "To", request.get("end") or "", placeholder="Today"),
             choice(
                 "interval",
                 "Prices",
                 {key: one.label for key, one in yahoo.INTERVALS.items()},
-                "1d",
+                request.get("interval", "1d"),
                 id="yahoo-interval",
             ),
         ),
         html.Div(id="yahoo-note", className="muted small", hidden=True),
         html.Div(id="yahoo-caution", hidden=True),
-        action_button("Download", "download", look="primary"),
+        action_button("Download", "download", look="primary", replaces=replaces),
         className="stack tight",
     )
-    return card("Download from Yahoo", fields, lead="Adjusted closing prices, which can then be refreshed each day.")
 
 
 def _default_start(interval: str) -> str:
@@ -116,8 +121,14 @@ def fill_from_list(key: str | None) -> Any:
     Output("yahoo-caution", "hidden"),
     Output("yahoo-start", "value"),
     Input("yahoo-interval", "value"),
+    State("yahoo-start", "value"),
     prevent_initial_call=True,
 )
-def caution_about(interval: str) -> tuple[Component | None, bool, str]:
+def caution_about(interval: str, start: str) -> tuple[Component | None, bool, str]:
     caution = yahoo.YahooRequest(("A", "B"), interval=interval).caution()  # whatever the tickers
-    return notice("warn", "", caution) if caution else None, not caution, _default_start(interval)
+    is_typed = start not in map(_default_start, yahoo.INTERVALS)
+    return (
+        notice("warn", "", caution) if caution else None,
+        not caution,
+        start if is_typed else _default_start(interval),
+    )

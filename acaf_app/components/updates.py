@@ -6,11 +6,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, folded, muted, notice, row, small_print, stack, table
-from acaf_app.components.controls import action_button, choice, form, job_button, link_button, number, switch
+from acaf_app.components.controls import action_button, choice, form, job_button, number, switch
+from acaf_app.components.data_notices import sources_link
 from acaf_app.components.series import terms_of
 from acaf_app.components.starting import upload_zone
 from acaf_app.formats import counted, day, moment
-from acaf_app.locations import analysis_url, url
+from acaf_app.locations import url
 from acaf_app.services import services
 from acaf_core.data.repairs import some
 from acaf_core.workspace import Analysis
@@ -83,10 +84,14 @@ def alert_rules_form(analysis: Analysis) -> Component:
 
 def overlap_notice(analysis: Analysis) -> Component | None:
     source = analysis.manifest.sources[-1]
-    if not source.report or not source.report["disagreeing"] or source.replaces_overlap:
+    if not _differs(source) or source.replaces_overlap:
         return None
-    details = link_button("See the differences", f"{analysis_url(analysis.id, 'data')}#sources", "small")
-    return notice("warn", "The days last added disagree with the stored ones.", source.report["notes"][1], details)
+    details = sources_link(analysis, "See the differences")
+    return notice("warn", "The days last added differ from the stored ones.", "The stored ones are in use.", details)
+
+
+def _differs(source: Source) -> bool:
+    return bool(source.report and (source.report["disagreeing"] or source.report.get("unused")))
 
 
 def sources_card(analysis: Analysis) -> Component:
@@ -134,6 +139,7 @@ def _source_row(analysis: Analysis, source: Source, *, is_first: bool) -> list[A
                 table(["Ticker", "Date", "Earlier", "Newer"], cases, "llrr", label="Differences", tall=True),
             )
         )
+    if _differs(source):
         notes.append(html.Strong(f"In use now: the {'newer' if source.replaces_overlap else 'earlier'} values."))
         label, change = (
             ("Use the earlier values", "keep") if source.replaces_overlap else ("Use the newer values", "replace")

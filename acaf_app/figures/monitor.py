@@ -17,6 +17,7 @@ from acaf_app.figures.theme import (
     faded,
     figure,
     line,
+    packed,
     positions,
     stacked_axes,
     time_axis,
@@ -28,6 +29,7 @@ from acaf_app.figures.traces import (
     SCALES,
     filled,
     fitted_axis,
+    loss_hover,
     maxima_line,
     path_band,
     span_of,
@@ -54,6 +56,9 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
         traces += path_band(paths, column, colour, **BAND)
     for rank, (column, (name, colour, width)) in enumerate(tails.items()):
         traces.append(line(x, paths[column], name, colour, width=width, legendrank=rank, **SCALES))
+    if splits and paths["p_exopathic"].notna().any():
+        chance = "Exopathic α₂ : %{y:.3~r} (%{customdata:.0%} likely to dominate)<extra></extra>"
+        traces[-1] |= {"customdata": packed(paths["p_exopathic"]), "hovertemplate": chance}
     panels = [(4.2, fitted_axis("Tail index α (lower is riskier)", *(paths[c] for c in tails), logarithmic=True))]
 
     def below() -> dict[str, Any]:
@@ -67,7 +72,12 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
     traces.append(line(x, paths["sigma"], "Scale σ", VIOLET, width=1.1, **below()))
     panels.append((1.3, fitted_axis("Scale σ", paths["sigma"], nticks=4)))
     traces.append(maxima_line(x, paths, terms, **below()))
-    forecast = {"yaxis": below()["yaxis"], "yhoverformat": terms.hover_format, "legendrank": 2000, **SCALES}
+    forecast = {
+        "yaxis": below()["yaxis"],
+        **loss_hover("99% forecast", paths["var99"], terms),
+        "legendrank": 2000,
+        **SCALES,
+    }
     traces.append(line(x, paths["var99"], "99% forecast", faded(AMBER, 0.75), width=1, **forecast))
     panels.append((2.2, _maxima_axis(paths, terms)))
 
@@ -138,5 +148,6 @@ def _events(events: Sequence[tuple[str, str]]) -> tuple[list[dict[str, Any]], li
     hidden = {"name": "event", "visible": False, "yref": "paper"}
     look = {"color": GREY, "width": 1, "dash": "dot"}
     text = {"y": 1, "yanchor": "top", "xanchor": "right", "textangle": -90, "showarrow": False, "font": {"size": 11}}
+    text |= {"bgcolor": "rgba(255,255,255,0.85)"}
     marks = [{"type": "line", "x0": date, "x1": date, "y0": 0, "y1": 1, "line": look, **hidden} for date, _ in events]
     return marks, [{"x": date, "text": chart_safe(name), **text, **hidden} for date, name in events]

@@ -60,8 +60,14 @@ def path_band(paths: pd.DataFrame, column: str, colour: str, **more: Any) -> lis
 def maxima_line(x: list[Any], maxima: pd.DataFrame, terms: Terms, **more: Any) -> Trace:
     names = maxima["source"].fillna("")
     sources = names.map({name: chart_safe(name) for name in names.unique()}).tolist()
-    template = f"{terms.worst.capitalize()} Q : %{{y:{terms.hover_format}}}  <b>%{{text}}</b><extra></extra>"
-    return line(x, maxima["q"], "Q", GREY, width=0.9, text=sources, hovertemplate=template, **more)
+    hover = loss_hover(f"{terms.worst.capitalize()} Q", maxima["q"], terms, "  <b>%{text}</b>")
+    return line(x, maxima["q"], "Q", GREY, width=0.9, text=sources, **hover, **more)
+
+
+def loss_hover(title: str, values: pd.Series, terms: Terms, more: str = "") -> dict[str, Any]:
+    fall = " (fall %{customdata:.1%})" if terms.is_loss else ""
+    template = {"hovertemplate": f"{title} : %{{y:{terms.hover_format}}}{fall}{more}<extra></extra>"}
+    return template | ({"customdata": packed(-np.expm1(-values.clip(lower=-50)))} if terms.is_loss else {})
 
 
 def fitted_axis(title: str, *series: pd.Series, logarithmic: bool = False, **more: Any) -> dict[str, Any]:

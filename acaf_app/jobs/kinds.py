@@ -142,9 +142,9 @@ def check_request(kind: str, arguments: dict[str, Any]) -> None:
             raise InputError(f"{parameter.name} must be one word or number.")
 
 
-def remedies(error: InputError, job_arguments: dict[str, Any]) -> list[dict[str, Any]]:
+def remedies(kind: str, error: InputError, job_arguments: dict[str, Any]) -> list[dict[str, Any]]:
     """Ways to run a failed job again that would get past its error."""
-    if isinstance(error, AmbiguousInput):
+    if isinstance(error, AmbiguousInput) and "options" in signature(KINDS[kind].run).parameters:
         options = job_arguments.get("options") or {}
         return [
             {"label": label, "arguments": job_arguments | {"options": options | {error.option: value}}}

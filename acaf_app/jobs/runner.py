@@ -66,7 +66,7 @@ class Attempt:
         except Interrupted:
             return self._interrupted()
         except InputError as error:
-            return replace(job, state="failed", message=str(error), remedies=remedies(error, job.arguments))
+            return replace(job, state="failed", message=str(error), remedies=remedies(job.kind, error, job.arguments))
         except Exception as error:
             if self._records.is_cancelled(job):  # its analysis may have been deleted from under it
                 return self._interrupted()

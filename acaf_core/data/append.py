@@ -4,6 +4,7 @@ Losses are joined, never prices: vendors rewrite adjusted history after each div
 beside an old one would show a fall that never happened.
 """
 
+import time
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -35,6 +36,7 @@ class AppendReport:
     disagreeing: int
     disagreements: tuple[Disagreement, ...]  # the largest
     replaced: bool
+    unused: int  # earlier values that the stored data lacks, and that only replacing would bring in
     bridged: int  # first returns taken from the last stored price
     new_tickers: tuple[str, ...]
     absent_tickers: tuple[str, ...]  # priced on the last stored day, and not in the newer data
@@ -50,11 +52,12 @@ def append_panel(
 ) -> tuple[Panel, AppendReport]:
     """Read `newer` with `read_panel(..., continuing=stored)`.
 
-    Stored losses stay as they are unless `replace_overlap`; only a partial last intraday day is completed.
+    Stored losses stay as they are unless `replace_overlap`; only holes and a partial last intraday day are filled.
     With `bridge`, data that starts just after the stored end takes its first return from the last stored price.
     """
     _check_kinds(stored, newer)
-    notes: list[str] = []
+    _check_not_in_future(stored, newer)
+    notes = [f"{repair}." for repair in newer.reading.repairs if repair.caution]
     names, new = _on_common_names(stored, newer, notes)
     old, is_maxima = stored.points, stored.reading.content == "maxima"
     if not stored.is_dated:
@@ -83,7 +86,7 @@ def append_panel(
     bridged = 0
     if stored.reading.content == "prices":
         bridged = _join_ends(stored, new, added, last_of, bridge, notes)
-    taken = added | (replace_overlap & ((twin < 0) | ~np.isnan(new.loss)))
+    taken = added | ((replace_overlap | _in_holes(stored, new)) & ((twin < 0) | ~np.isnan(new.loss)))
     kept = np.ones(len(old), bool)
     kept[twin[taken & (twin >= 0)]] = False
     panel = _joined(stored, newer, names, old[kept], new[taken])
@@ -94,9 +97,9 @@ def append_panel(
     fresh = () if is_maxima else panel.names[len(stored.names) :]
     unused = int((~taken & (twin < 0) & (new.stamp >= old.stamp.min()) & (last_of[new.series] >= 0)).sum())
     report = AppendReport(
-        days_added, changed, len(both), len(differing), cases, replace_overlap, bridged, fresh, absent, ()
+        days_added, changed, len(both), len(differing), cases, replace_overlap, unused, bridged, fresh, absent, ()
     )
-    return panel, replace(report, notes=_worded(report, panel.reading.last, unused, notes))
+    return panel, replace(report, notes=_worded(report, panel.reading.last, notes, ".2%" if stored.is_loss else ".4g"))
 
 
 def _check_kinds(stored: Panel, newer: Panel) -> None:
@@ -117,6 +120,26 @@ def _check_kinds(stored: Panel, newer: Panel) -> None:
         f"The stored data is {kinds[0]}, but the newer data is {kinds[1]}. Add data of the same kind, "
         "or start a new analysis."
     )
+
+
+def _check_not_in_future(stored: Panel, newer: Panel) -> None:
+    """One mistyped year would make every real day after it count as old."""
+    soon = time.time() + 2 * DAY  # any time zone's today
+    last = int(newer.points.stamp.max())
+    if stored.is_dated and stored.reading.spacing in ("daily", "intraday") and stored.points.stamp.max() <= soon < last:
+        raise InputError(f"The newer data has the date {stored.label(last)}, which is in the future. Correct it first.")
+
+
+def _in_holes(stored: Panel, new: Points) -> np.ndarray:
+    """The newer points on days within the stored span that no stored loss covers."""
+    old = stored.points
+    days, wanted = np.unique(old.stamp // DAY), new.stamp // DAY
+    if stored.reading.content == "prices" and not stored.is_intraday:
+        covering = days[np.searchsorted(days, wanted).clip(max=len(days) - 1)]  # a return reaches back over a gap
+    else:
+        covering = wanted
+    has_loss = np.isin(covering, np.unique(old.stamp[~np.isnan(old.loss)] // DAY))
+    return ~has_loss & (wanted > days[0]) & (wanted <= days[-1])
 
 
 def _on_common_names(stored: Panel, newer: Panel, notes: list[str]) -> tuple[list[str], Points]:
@@ -183,7 +206,7 @@ def _join_ends(
     if missing > _longest_closure(old):
         notes.append(
             f"There is a hole between {stamp_label(end, False)} and {stamp_label(start, False)}, and no return was "
-            "taken across it. To fill it, add data that covers it and let that replace the overlap."
+            "taken across it. To fill it, add data that covers it."
         )
     elif len(rows) and not bridge:
         notes.append(f"The newer data does not overlap the stored prices, so {stored.label(start)} has no return.")
@@ -192,7 +215,7 @@ def _join_ends(
         new.loss[rows] = np.log(old.price[last]) - np.log(new.price[rows])
         notes.append(
             f"The first new return of {len(rows):,} series was taken from the last stored price (largest loss "
-            f"{new.loss[rows].max():.4f}). That is wrong if a dividend or split has re-adjusted the prices since: "
+            f"{new.loss[rows].max():.2%}). That is wrong if a dividend or split has re-adjusted the prices since: "
             "to be safe, include the last stored day in the newer data."
         )
         if missing:
@@ -256,7 +279,7 @@ def _changes(stored: Panel, panel: Panel) -> tuple[int, tuple[str, ...]]:
     return sum(day > end for day in after), tuple(stored.label(day * DAY)[:10] for day in changed)
 
 
-def _worded(report: AppendReport, last: str, unused: int, notes: list[str]) -> tuple[str, ...]:
+def _worded(report: AppendReport, last: str, notes: list[str], show: str) -> tuple[str, ...]:
     added = report.days_added
     lines = [
         f"{added:,} day{'s' * (added > 1)} added, to {last}." if added else f"No new day: the data ends on {last}."
@@ -266,18 +289,16 @@ def _worded(report: AppendReport, last: str, unused: int, notes: list[str]) -> t
         lines.append(
             f"{report.disagreeing:,} of {report.compared:,} overlapping losses disagree; the "
             f"{'newer ones replaced the stored' if report.replaced else 'stored ones were kept'}. The largest "
-            f"difference: {f'{worst.ticker} {worst.stamp}'.strip()} was {worst.stored:.4f}, "
-            f"and is {worst.newer:.4f} in the newer data."
+            f"difference: {f'{worst.ticker} {worst.stamp}'.strip()} was {worst.stored:{show}}, "
+            f"and is {worst.newer:{show}} in the newer data."
         )
     elif report.compared:
         lines.append(f"All {report.compared:,} overlapping losses agree.")
     if report.changed_days:
-        why = "by the newer data" if report.replaced else "because the day was incomplete"
-        lines.append(f"The maximum changed {why} on {some(report.changed_days)}.")
-    if unused:
-        lines.append(
-            f"{unused:,} earlier values that the stored data lacks were not used. Replace the overlap to use them."
-        )
+        what = "changed the maximum" if report.replaced else "filled what was missing"
+        lines.append(f"The newer data {what} on {some(report.changed_days)}.")
+    if report.unused:
+        lines.append(f"{report.unused:,} earlier values that the stored data lacks were not used.")
     if report.new_tickers:
         lines.append(f"New series: {some(report.new_tickers)}.")
     if report.absent_tickers:

@@ -35,7 +35,7 @@ def _drop(points: Points, rows: np.ndarray, code: str, names: Sequence[str], rep
         worst = rows[points.loss[rows].argmax()]
         when = stamp_label(points.stamp[worst], code != "gap")
         loss = float(points.loss[worst]) + 0.0
-        repairs.add(code, len(rows), f"largest loss {loss:.4f}: {names[points.series[worst]]} {when}", loss)
+        repairs.add(code, len(rows), f"largest loss {loss:.2%}: {names[points.series[worst]]} {when}", loss)
         points.loss[rows] = points.previous[rows] = np.nan
 
 

@@ -28,8 +28,10 @@ _TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9.&=-]{0,23}")
 
 def parse_tickers(text: str) -> tuple[str, ...]:
     """Typed or pasted, with any separators, in Yahoo's spelling and without repeats."""
-    tickers = []
-    for word in re.findall(r"""[^\s,;|"'\[\]]+""", text.upper()):
+    tickers, text = [], re.sub(r" +U[SNWQ] +EQUITY\b", "", text.upper())  # as Bloomberg writes them
+    if foreign := re.search(r"\S+ +\S+ +(EQUITY|INDEX|CURNCY)\b", text):
+        raise InputError(f'"{shortened(foreign[0])}" is a Bloomberg name. Write it as Yahoo does: VOD.L, ^GSPC.')
+    for word in re.findall(r"""[^\s,;|"'\[\]]+""", text):
         # A share class takes a hyphen (BRK-B); an exchange keeps its dot (VOD.L), and none is called A, B or C.
         ticker = re.sub(r"^([A-Z]+)[./]([ABC])(\.[A-Z]+)?$", r"\1-\2\3", word.removeprefix("$").rstrip("."))
         if not _TICKER.fullmatch(ticker):
@@ -84,6 +86,14 @@ class YahooRequest:
             raise InputError(f"{interval.label} history at Yahoo starts on {earliest}. Choose a later end.")
         return first, last
 
+    def check(self) -> None:
+        """Refuse at once what could only fail after the download."""
+        self.span()
+        if len(self.tickers) == 1 and not INTERVALS[self.interval].minutes:
+            raise InputError(
+                "One daily series has no worst loss to choose. Add more tickers, or choose intraday prices."
+            )
+
     def caution(self) -> str | None:
         """What the user should know before starting."""
         interval = INTERVALS[self.interval]
@@ -95,8 +105,6 @@ class YahooRequest:
             )
         if interval.reach:
             return f"Yahoo's hourly history reaches back only {interval.reach} days, a short sample for this model."
-        if len(self.tickers) == 1:
-            return "One daily series has no worst loss to choose. Add more tickers, or choose an intraday interval."
         if (
             self.start
             and (min(_today(), date.fromisoformat(self.end or "9999-01-01")) - date.fromisoformat(self.start)).days

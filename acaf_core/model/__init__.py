@@ -19,7 +19,7 @@ from acaf_core.model.records import fit_record, restore_fit
 from acaf_core.model.result import Fit, FitWarning, dynamics_of
 from acaf_core.model.series import FEWEST_DAYS, fittable
 from acaf_core.model.simulation import PRESETS, checked_parameters, paths_at, simulate
-from acaf_core.model.variants import ESTIMATORS, MODELS, NAMES
+from acaf_core.model.variants import ESTIMATORS, MODELS, NAMES, SYMBOLS
 from acaf_core.model.volatility import mean_garch_volatility, volatility_correlation
 from acaf_core.model.warming import warm_up
 
@@ -30,6 +30,7 @@ __all__ = [
     "MODELS",
     "NAMES",
     "PRESETS",
+    "SYMBOLS",
     "Check",
     "Comparison",
     "Diagnostics",

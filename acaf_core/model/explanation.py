@@ -8,9 +8,8 @@ import pandas as pd
 from acaf_core.model.bands import Z_95
 from acaf_core.model.fitting import curvature_of
 from acaf_core.model.result import Fit, dynamics_of, series_of
-from acaf_core.model.variants import MODELS, NAMES, STATES
+from acaf_core.model.variants import MODELS, NAMES, STATES, SYMBOLS
 
-_SYMBOLS = dict(zip(NAMES, (*(letter + digit for letter in "βγδ" for digit in "₀₁₂₃"), "μ"), strict=True))
 _ROLES = (
     "Sets the long-run level of {}",
     "How much of today's value {} keeps tomorrow",
@@ -32,7 +31,7 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
         errors = [math.nan if error is None else error for error in (fit.std_errors[name], fit.sandwich_errors[name])]
         low, high = interval(name, params[name], float(np.fmax.reduce(errors)))
         rows[name] = {
-            "symbol": _SYMBOLS[name],
+            "symbol": SYMBOLS[name],
             "estimate": params[name],
             "std_error": errors[0],
             "sandwich_error": errors[1],

@@ -13,7 +13,7 @@ from acaf_core.model.likelihood import GAP, MEMORY, RATE, SWING
 from acaf_core.model.result import Fit, FitWarning
 from acaf_core.model.series import day_name
 from acaf_core.model.uncertainty import Curvature
-from acaf_core.model.variants import MODELS, NAMES
+from acaf_core.model.variants import MODELS, SYMBOLS
 
 RELIABLE_DAYS = 1000
 # The gain in AIC that a larger model must show. With none, the search's best of many peaks would too often find two
@@ -154,7 +154,7 @@ def _at_bound(curvature: Curvature) -> Iterator[FitWarning]:
     if stuck[GAP] and x[GAP] < 0:
         effects.append("the floor μ touches the smallest value, as happens when many days share it")
     if stuck.any():
-        names = ", ".join(name for name, on_edge in zip(NAMES, stuck, strict=True) if on_edge)
+        names = ", ".join(name for name, on_edge in zip(SYMBOLS.values(), stuck, strict=True) if on_edge)
         meaning = f": {'; '.join(effects)}" if effects else ""
         penalised = curvature.surface.estimator == "penalised"
         yield FitWarning(

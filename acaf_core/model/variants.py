@@ -7,6 +7,7 @@ from types import MappingProxyType
 from acaf_core.errors import InputError
 
 NAMES = (*(f"{block}{i}" for block in ("beta", "gamma", "delta") for i in range(4)), "mu")
+SYMBOLS = dict(zip(NAMES, (*(letter + digit for letter in "βγδ" for digit in "₀₁₂₃"), "μ"), strict=True))
 STATES = ("sigma", "alpha1", "alpha2")
 
 

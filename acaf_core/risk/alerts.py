@@ -93,10 +93,9 @@ def _events(
 ) -> Iterator[tuple[str, str]]:
     level = broken_level(day)
     if level and rules.breach_level and level >= rules.breach_level:
-        yield (
-            "breach",
-            f"The day's worst, {show(day['q'])}, broke its {level:.0%} forecast of {show(day[column('var', level)])}.",
-        )
+        cause = f" It was set by {day['source']}." if day.get("source") else ""
+        forecast = show(day[column("var", level)])
+        yield "breach", f"The day's worst, {show(day['q'])}, broke its {level:.0%} forecast of {forecast}.{cause}"
     if rules.dominance_flips and following["dominant"] != day["dominant"]:
         yield "dominance", f"{following['dominant'].capitalize()} risk took over from {day['dominant']} risk."
     before, now = (row[["alpha1", "alpha2"]].astype(float).min() for row in (day, following))

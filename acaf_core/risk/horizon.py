@@ -11,7 +11,7 @@ from acaf_core.risk.calibration import calibrate
 from acaf_core.risk.empirical import LEVELS
 
 _HORIZONS = (5, 20)
-_PATHS = 4000
+_PATHS = 12_000
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from acaf_core.risk.scores import METHOD_TITLES
 
 _SIGNIFICANT = 0.05
 _FEW_DAYS = 250
+_SAME = 0.0005
 _EXPLODED = 2  # times the rival's loss
 
 
@@ -15,10 +16,13 @@ def verdict(scores: pd.DataFrame) -> tuple[str, list[str]]:
     """A grade (`good`, `mixed`, `poor` or `unclear`) and sentences, of which the first is the headline."""
     shown, plain = (list(scores[scores["method"] == method].itertuples()) for method in ("calibrated", "acaf"))
     grade, headline = _headline(shown)
-    sentences = [headline, *map(_coverage, shown), *_weaknesses(shown), _accuracy("the monitor's forecast", shown)]
+    sentences = [headline, *map(_coverage, shown)]
+    if shown[0].days < _FEW_DAYS:  # the finer tests are asymptotic, and would sound surer than they are
+        return grade, sentences
+    sentences += [*_weaknesses(shown), _accuracy("the monitor's forecast", shown)]
     if plain:
-        missed = _levels([row for row in plain if row.kupiec_p < _SIGNIFICANT])
-        count = f"Its number of breaches was wrong at {missed}." if missed else "Its number of breaches was right."
+        missed = [f"{_too(row)} breaches at {row.level:.0%}" for row in plain if row.kupiec_p < _SIGNIFICANT]
+        count = f"It had {' and '.join(missed)}." if missed else "Its number of breaches was within chance."
         sentences.append(f"{_accuracy('plain AcAF', plain)} {count}")
     return grade, [*sentences, _winners(scores)]
 
@@ -29,7 +33,7 @@ def _headline(rows: list[Any]) -> tuple[str, str]:
     if understated:
         return "poor", f"The monitor's forecast understated the risk at {_levels(understated)}."
     if rows[0].days < _FEW_DAYS:
-        return "unclear", f"Too few days were tested ({rows[0].days}) to tell a good forecast from a bad one."
+        return "unclear", f"Too few forecasts were tested ({rows[0].days}) to tell a good forecast from a bad one."
     beaten = any(row.loss_ratio > 1 and row.diebold_mariano_p < _SIGNIFICANT for row in rows)
     if missed:
         return "poor" if beaten else "mixed", f"The monitor's forecast was too cautious at {_levels(missed)}."
@@ -37,18 +41,19 @@ def _headline(rows: list[Any]) -> tuple[str, str]:
         return "mixed", "The monitor's forecast was broken about as often as promised, but a simpler one did better."
     if _weaknesses(rows):
         return "mixed", "The monitor's forecast was broken about as often as promised, but failed a stricter test."
-    return "good", "The monitor's forecast held up on days it had not seen."
+    return "good", "The monitor's forecast held up on data it had not seen."
 
 
 def _coverage(row: Any) -> str:
-    if row.kupiec_p >= _SIGNIFICANT:
-        judgement = "within chance"
-    else:
-        judgement = "too many" if row.breaches > row.expected else "too few"
+    judgement = _too(row) if row.kupiec_p < _SIGNIFICANT else "within chance"
     return (
-        f"The {row.level:.0%} forecast was broken on {row.breaches:,} of {row.days:,} days, "
+        f"Breaches of the {row.level:.0%} forecast: {row.breaches:,} in {row.days:,}, "
         f"against {row.expected:,.1f} expected: {judgement}."
     )
+
+
+def _too(row: Any) -> str:
+    return "too many" if row.breaches > row.expected else "too few"
 
 
 def _weaknesses(rows: list[Any]) -> list[str]:
@@ -77,13 +82,13 @@ def _accuracy(subject: str, rows: list[Any]) -> str:
 def _comparison(row: Any) -> str:
     if row.loss_ratio > _EXPLODED:
         return "over 1,000 times the error" if row.loss_ratio > 1000 else f"{row.loss_ratio:.1f} times the error"
-    if not abs(row.loss_ratio - 1) >= 0.0005:
+    if not abs(row.loss_ratio - 1) >= _SAME:
         return "the same error"
     return f"{abs(row.loss_ratio - 1):.1%} {'less' if row.loss_ratio < 1 else 'more'} error"
 
 
 def _certainty(row: Any) -> str:
-    if row.loss_ratio > _EXPLODED or pd.isna(row.diebold_mariano_p):
+    if row.loss_ratio > _EXPLODED or abs(row.loss_ratio - 1) < _SAME or pd.isna(row.diebold_mariano_p):
         return ""
     return " (a clear difference)" if row.diebold_mariano_p < _SIGNIFICANT else " (which could be chance)"
 

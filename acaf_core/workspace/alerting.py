@@ -1,14 +1,42 @@
 """Alerts: each is raised once, read once and delivered once."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from acaf_core.risk import Alert
+import pandas as pd
+
+from acaf_core.model import split_supported
+from acaf_core.risk import Alert, AlertRules, alerts
+from acaf_core.risk.days import Day
 from acaf_core.workspace.analysis import Analysis
 from acaf_core.workspace.files import now
 from acaf_core.workspace.manifest import Manifest, RaisedAlert
 from acaf_core.workspace.store import Workspace
+
+
+def alerts_after(analysis: Analysis, day: Day | pd.Timestamp) -> list[Alert]:
+    rules = AlertRules(**analysis.manifest.alert_rules)
+    if not split_supported(analysis.fit):
+        rules = replace(rules, dominance_flips=False)
+    return alerts(rules, analysis.history, day, _as_loss if analysis.manifest.is_loss else "{:.4g}".format)
+
+
+def _as_loss(loss: float) -> str:
+    return f"{loss:.1%}" + (f" (a price fall of {-math.expm1(-loss):.0%})" if loss > 0.3 else "")
+
+
+def withdraw_alerts(corrected: Analysis, manifest: Manifest) -> Manifest:
+    """Mark as read those that the data no longer bears out, as when a bad tick has been excluded."""
+    unread = [alert for alert in manifest.alerts if not alert.read and alert.kind != "refresh"]
+    if not unread:
+        return manifest
+    days = corrected.q.index
+    first = min(pd.Timestamp(a.date) if isinstance(days, pd.DatetimeIndex) else int(a.date) for a in unread)
+    standing = alerts_after(corrected, days[max(0, days.searchsorted(first) - 1)])
+    gone = {alert.key for alert in unread} - {alert.key for alert in standing}
+    return replace(manifest, alerts=[replace(a, read=True) if a.key in gone else a for a in manifest.alerts])
 
 
 def with_alerts(manifest: Manifest, found: Iterable[Alert]) -> Manifest:

@@ -7,10 +7,11 @@ from acaf_core.data import Exclusion
 from acaf_core.errors import InputError
 from acaf_core.model import fit_record, relabel
 from acaf_core.risk import AlertRules
+from acaf_core.workspace.alerting import withdraw_alerts
 from acaf_core.workspace.analysis import Analysis
 from acaf_core.workspace.commits import commit_data, commit_result, proposing
 from acaf_core.workspace.files import Conflict
-from acaf_core.workspace.manifest import Manifest, Saved
+from acaf_core.workspace.manifest import Manifest, Saved, Source
 from acaf_core.workspace.store import Workspace
 
 LONGEST_NAME = 100
@@ -60,13 +61,28 @@ def exclude(workspace: Workspace, analysis_id: str, exclusion: Exclusion) -> Ana
         if rows.start == rows.stop:
             raise InputError(f"The data has nothing for {exclusion}. Check the ticker and the date.")
         exclusions = dict.fromkeys([*analysis.exclusions, exclusion])
-        return commit_data(workspace, proposing(analysis, exclusions=[one.to_json() for one in exclusions]), panel)
+        proposal = proposing(analysis, exclusions=[one.to_json() for one in exclusions])
+        return commit_data(workspace, proposal, panel, withdraw_alerts)
 
 
 def include(workspace: Workspace, analysis_id: str, exclusion: Exclusion) -> Analysis:
     with workspace.changing_data(analysis_id) as analysis:
         remaining = [one.to_json() for one in analysis.exclusions if one != exclusion]
         return commit_data(workspace, proposing(analysis, exclusions=remaining), analysis.panel())
+
+
+def stop_asking_for(workspace: Workspace, analysis_id: str, tickers: list[str]) -> Analysis:
+    """Leave tickers that Yahoo does not give out of later refreshes. Their stored prices stay."""
+
+    def without(source: Source) -> Source:
+        kept = [ticker for ticker in source.tickers if ticker not in tickers]
+        if not (source.download and kept):
+            return source
+        missing = {ticker: cause for ticker, cause in source.missing.items() if ticker in kept}
+        return replace(source, download=source.download | {"tickers": kept}, missing=missing)
+
+    with workspace.changing_data(analysis_id) as analysis:
+        return workspace.set(analysis_id, sources=[without(source) for source in analysis.manifest.sources])
 
 
 def use_fit(workspace: Workspace, analysis_id: str, fit_id: str, seen: str) -> Analysis:

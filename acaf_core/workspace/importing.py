@@ -27,9 +27,8 @@ def draft_from_upload(
 ) -> Analysis:
     folder = workspace.upload_folder(upload_id)
     source = fingerprinted(Source(upload_id, now()), folder)
-    title = checked_name(
-        name or _name_from(re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}$", "", source.files[0]), source.file_count)
-    )
+    first = min(source.files, key=lambda file: bool(re.match(r"read.?me|licen[cs]e", file, re.IGNORECASE)))
+    title = checked_name(name or _name_from(re.sub(r"(\.[A-Za-z]\w{0,6}){1,2}$", "", first), source.file_count))
     return workspace.create(Manifest(title, now(), [source], options=options or {}, **more), folder)
 
 

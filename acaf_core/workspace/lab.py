@@ -41,9 +41,13 @@ class LabRun:
     title: str
     arguments: dict[str, Any]
 
+    @property
+    def is_done(self) -> bool:
+        return (self.folder / "result").is_dir()
+
     def result(self) -> dict[str, Any] | None:
         with damage_reported("This run"):
-            return load_result(self.folder / "result") if (self.folder / "result").is_dir() else None
+            return load_result(self.folder / "result") if self.is_done else None
 
 
 def create_run(workspace: Workspace, study: str, title: str, arguments: dict[str, Any]) -> LabRun:

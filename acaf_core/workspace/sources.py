@@ -9,7 +9,7 @@ from acaf_core.data import ImportOptions, Limits, Panel, append_panel, read_pane
 from acaf_core.progress import Progress, portion
 from acaf_core.workspace.manifest import Manifest, Source
 
-REPORTED = ("days_added", "changed_days", "disagreeing", "disagreements", "notes")
+REPORTED = ("days_added", "changed_days", "disagreeing", "disagreements", "unused", "notes")
 MOST_NAMED = 5
 
 

@@ -10,8 +10,8 @@ from acaf_core.data import ImportOptions, yahoo
 from acaf_core.data.repairs import some
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
-from acaf_core.risk import AlertRules, alerts, refresh_alerts
-from acaf_core.workspace.alerting import with_alerts
+from acaf_core.risk import AlertRules, refresh_alerts
+from acaf_core.workspace.alerting import alerts_after, with_alerts, withdraw_alerts
 from acaf_core.workspace.analysis import Analysis
 from acaf_core.workspace.commits import commit_data, proposing
 from acaf_core.workspace.files import NotFound, move, now, remove
@@ -77,12 +77,8 @@ def _append(workspace: Workspace, analysis_id: str, source: Source, progress: Pr
         files = _files_of(workspace.upload_folder(source.id), home)
         stored = analysis.panel(portion(progress, 0, 0.3))
         panel, report = extended(stored, files, source, analysis.manifest, analysis.limits, portion(progress, 0.3, 0.9))
-        if not (
-            report["days_added"]
-            or report["changed_days"]
-            or report["disagreeing"]
-            or len(panel.points) > len(stored.points)
-        ):
+        is_news = any(report[part] for part in ("days_added", "changed_days", "disagreeing", "unused"))
+        if not is_news and len(panel.points) <= len(stored.points):
             remove(files)
             return "There is nothing new: the analysis already has all of these days."
         source = replace(fingerprinted(source, files), report=report)
@@ -93,14 +89,13 @@ def _append(workspace: Workspace, analysis_id: str, source: Source, progress: Pr
         proposal.panel(read=lambda: panel)
 
         def raise_alerts(longer: Analysis, manifest: Manifest) -> Manifest:
-            show = "{:.1%}".format if manifest.is_loss else "{:.4g}".format
             # An intraday day may have been only begun, so the last stored day is looked at again if it changed.
             last = analysis.q.index[-1]
             after = last if longer.q.get(last) == analysis.q[last] else analysis.q.index[-2]
-            return with_alerts(manifest, alerts(AlertRules(**manifest.alert_rules), longer.history, after, show))
+            return with_alerts(manifest, alerts_after(longer, after))
 
         commit_data(workspace, proposal, panel, None if analysis.is_draft else raise_alerts)
-    return " ".join(report["notes"][:2])
+    return " ".join(report["notes"][:3])
 
 
 def _files_of(upload: Path, home: Path) -> Path:
@@ -125,7 +120,7 @@ def revise_source(
             if source.id != source_id or change != "remove"
         ]
         proposal = proposing(analysis, sources=[first, *revised])
-        commit_data(workspace, proposal, proposal.panel(progress))
+        commit_data(workspace, proposal, proposal.panel(progress), withdraw_alerts)
     return {
         "remove": "Those days were removed.",
         "replace": "The newer values are in use.",

@@ -57,6 +57,23 @@ def test_a_partial_download_is_not_passed_off_as_whole(page):
     button(page, "Fit the model").click()
     wait_for_chart(page)
     expect(page.get_by_text("Its days leave out NOPE")).to_be_visible()
+    button(page, "Stop asking for it").click()
+    expect(page.get_by_text("Its days leave out NOPE")).to_have_count(0)
+
+
+def test_too_few_tickers_are_refused_and_mistyped_ones_can_be_changed(page):
+    page.goto("/new")
+    tickers = page.get_by_role("textbox", name="Tickers")
+    tickers.fill("AAPL US Equity")
+    button(page, "Download").click()
+    expect(page.get_by_role("alert").filter(has_text="Add more tickers")).to_be_visible()
+    tickers.fill("AAPL NOPE")
+    button(page, "Download").click()
+    page.get_by_text("Change the tickers or dates").click()
+    expect(button(page, "These are ready maxima")).to_have_count(0)
+    tickers.fill("AAPL MSFT")
+    button(page, "Download").click()
+    expect(page.get_by_text("Download complete: 2 tickers")).to_be_visible()
 
 
 def test_five_minute_history_is_said_to_be_short_before_any_download(page):
@@ -75,14 +92,19 @@ def test_an_ambiguous_date_is_asked_about_and_the_answer_kept(page, price_file):
     expect(page.get_by_text("Order of dates: Day first")).to_be_visible()
 
 
-def test_the_preview_can_be_overridden(page, price_file):
+@pytest.mark.parametrize("pressed", ["Read again", "Fit the model"])
+def test_typed_options_are_applied_before_any_fit(page, price_file, pressed):
     page.goto("/new")
     choose_files(page, price_file())
     page.get_by_text("Read it differently").click()
     page.get_by_label("Only these tickers").fill("AAA, CCC")
     page.get_by_label("Last date").fill("2015-12-31")
-    button(page, "Read again").click()
+    page.get_by_role("textbox", name="Name").fill("Two")
+    button(page, pressed).click()
     expect(page.get_by_text("among 2 series · 260 days")).to_be_visible()
+    button(page, "Fit the model").click()
+    wait_for_chart(page)
+    expect(page.get_by_role("heading", level=1)).to_have_text("Two")
 
 
 @pytest.mark.parametrize(

@@ -41,9 +41,19 @@ def test_a_larger_supposed_loss_raises_the_outlook(page, server):
     open_monitor(page, server.create(csv(prices(600))))
     cells = page.locator("#what-if-result tbody tr").first.locator("td")
     before = cells.last.inner_text()
-    page.locator("#what-if").fill("40")
+    page.locator("#what-if").fill("30")
     expect(cells.last).not_to_have_text(before)
     assert float(cells.last.inner_text().strip("%")) > float(before.strip("%"))
+    page.locator("#what-if").fill("-50")
+    expect(page.locator("#what-if-result")).to_contain_text("A fall in price is a positive loss")
+
+
+def test_the_monitor_says_when_added_days_are_thin_or_leave_a_hole(page, server):
+    analysis = server.create(csv(prices()))
+    server.finish(server.upload(f"/analyses/{analysis}/days", csv(prices(460).iloc[440:, :2])))
+    open_monitor(page, analysis)
+    expect(page.get_by_text("only 2 of the usual 6 series")).to_be_visible()
+    expect(page.get_by_text("a hole between 13 Jul 2016 and 9 Sep 2016")).to_be_visible()
 
 
 def test_a_bad_tick_is_excluded_refitted_and_put_back(page, server):
@@ -85,7 +95,7 @@ def test_a_refit_is_compared_and_undone(page, server):
     page.get_by_role("link", name="Compare with the earlier fit").click()
     expect(page.get_by_role("figure", name="Two fits compared")).to_be_visible()
     page.get_by_role("link", name="Monitor", exact=True).click()
-    button(page, "Undo the refit").click()
+    button(page, "Undo, and use it").click()
     expect(page.get_by_role("link", name="Dominant risk")).to_be_visible()
 
 

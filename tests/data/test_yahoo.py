@@ -64,7 +64,11 @@ def test_request_survives_json_and_refuses_nonsense():
 
 def test_cautions_come_before_the_download():
     assert "only 60 days, too few" in YahooRequest(("A",), interval="5m").caution()
-    assert "One daily series" in YahooRequest(("A",)).caution()
+    with pytest.raises(InputError, match="One daily series"):
+        YahooRequest(("A",)).check()
+    assert YahooRequest("AAPL US Equity\nBRK/B US Equity").tickers == ("AAPL", "BRK-B")
+    with pytest.raises(InputError, match="Bloomberg"):
+        YahooRequest("VOD LN Equity")
     assert YahooRequest(("A", "B"), "2010-01-01").caution() is None
     with pytest.raises(InputError, match="later end"):
         YahooRequest(("A",), end="2020-01-01", interval="5m").span()

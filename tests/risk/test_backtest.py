@@ -153,7 +153,7 @@ def test_cancelling_stops_every_thread(q):
         ({"loss_ratio": 1.2, "diebold_mariano_p": 0.01}, "mixed", "20.0% more error"),
         ({"shortfall_p": 0.01}, "mixed", "deeper than the expected shortfall"),
         ({"independence_p": 0.01}, "mixed", "not evenly spread"),
-        ({"days": 80}, "unclear", "Too few days"),
+        ({"days": 80}, "unclear", "Too few forecasts"),
         ({"loss_ratio": np.inf, "diebold_mariano_p": 0.01}, "mixed", "over 1,000 times"),
     ],
 )

@@ -1,12 +1,13 @@
 import shutil
+from dataclasses import replace
 from datetime import UTC, datetime, time, timedelta
 
 import numpy as np
 import pytest
 
 from acaf_core import InputError
-from acaf_core.data import yahoo
-from acaf_core.workspace import deliver_alerts, fitting, importing, is_refresh_due, updating
+from acaf_core.data import Exclusion, yahoo
+from acaf_core.workspace import deliver_alerts, editing, fitting, importing, is_refresh_due, updating
 from acaf_core.workspace.ranking import rank_analyses
 from tests.support import fake_yahoo
 from tests.support.samples import csv, fitted, prices, uploaded
@@ -107,7 +108,8 @@ def test_an_alert_is_raised_once_ranks_first_and_is_delivered_once(workspace, an
     assert rank_analyses(workspace)[0][0][0].id == analysis.id
 
     updating.revise_source(workspace, analysis.id, longer.manifest.sources[-1].id, "remove")
-    assert add(workspace, analysis, crash())[0].manifest.alerts == longer.manifest.alerts
+    withdrawn = [replace(alert, read=True) for alert in longer.manifest.alerts]
+    assert add(workspace, analysis, crash())[0].manifest.alerts == withdrawn
 
     sent, since = [], datetime.now(UTC) - timedelta(1)
     deliver_alerts(workspace, longer, lambda alert: False, since)
@@ -177,3 +179,43 @@ def test_the_daily_refresh_is_due_once_a_day(workspace, analysis, tried, moment,
     now = datetime.fromisoformat(f"2025-03-{moment}+00:00")
     assert is_refresh_due(manifest, time(6), now) is due
     assert not is_refresh_due(analysis.manifest, time(6), now)
+
+
+def test_a_hole_is_filled_by_data_that_covers_it(workspace, analysis):
+    holed, message = add(workspace, analysis, prices(460).iloc[440:])
+    assert "hole" in message
+    whole, message = add(workspace, holed, prices(460))
+    assert "filled what was missing" in message
+    assert whole.q.to_numpy() == pytest.approx(-np.log(prices(460)).diff().min(axis=1).dropna().to_numpy())
+
+
+def test_a_day_that_a_stored_return_spans_comes_in_only_on_request(workspace):
+    table = prices()
+    lacking = fitted(workspace, csv(table.drop(table.index[200])))
+    offered, _ = add(workspace, lacking, table.iloc[199:201])
+    assert offered.q.equals(lacking.q)
+    assert offered.manifest.sources[-1].report["unused"] == 6
+    updating.revise_source(workspace, lacking.id, offered.manifest.sources[-1].id, "replace")
+    assert table.index[200] in workspace.open(lacking.id).q.index
+
+
+def test_a_date_in_the_future_is_refused(workspace, analysis):
+    newer = prices(402).iloc[398:]
+    mistyped = newer.rename(index={newer.index[-1]: newer.index[-1].replace(year=2116)})
+    with pytest.raises(InputError, match=r"2116.*in the future"):
+        add(workspace, analysis, mistyped)
+
+
+def test_an_alert_names_the_ticker_and_goes_when_its_tick_is_excluded(workspace, analysis):
+    longer, _ = add(workspace, analysis, crash())
+    (alert,) = longer.manifest.alerts
+    assert "set by CCC" in alert.message and "a price fall of 5" in alert.message
+    assert not editing.exclude(workspace, analysis.id, Exclusion("AAA", "2015-03-02")).manifest.alerts[0].read
+    assert editing.exclude(workspace, analysis.id, Exclusion("CCC", alert.date)).manifest.alerts[0].read
+
+
+def test_dominance_raises_no_alert_where_the_split_is_not_supported(workspace, analysis):
+    longer, _ = add(workspace, analysis, prices(900).iloc[399:])
+    assert not longer.summary.is_split_supported
+    assert longer.paths["dominant"].iloc[399:].nunique() == 2
+    assert "dominance" not in {alert.kind for alert in longer.manifest.alerts}
