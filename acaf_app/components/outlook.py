@@ -153,6 +153,7 @@ def what_if_table(analysis: Analysis, typed: float) -> Component:
         sign = " A fall in price is a positive loss." if terms.is_loss and supposed < 0 else ""
         return muted(f"The model can speak only for values from {terms.value(lowest)} to {terms.value(highest)}.{sign}")
     then = what_if(analysis.fit, q, supposed)
+    after = f"After a {terms.fall(supposed)} fall" if terms.is_loss and supposed > 0 else "Afterwards"
     rows = [
         [FORECASTS[name].format(worst=terms.worst), *(terms.value(getattr(o, name).value) for o in (now, then))]
         for name in ("var95", "var99", "es99")
@@ -160,9 +161,4 @@ def what_if_table(analysis: Analysis, typed: float) -> Component:
     if now.dominant:
         rows.append(["Exopathic share", *(share(o.exopathic_share.value) for o in (now, then))])
         rows.append(["Dominant risk", *(str(o.dominant).capitalize() for o in (now, then))])
-    return table(
-        [f"A price fall of {terms.fall(supposed)}" if terms.is_loss else "Outlook", "Now", "Afterwards"],
-        rows,
-        "lrr",
-        label="What if",
-    )
+    return table(["Outlook", "Now", after], rows, "lrr", label="What if")

@@ -111,7 +111,7 @@ def trash_card() -> Component | None:
         [one.manifest.name, action_button("Restore", "restore", look="quiet", hint=one.manifest.name, analysis=one.id)]
         for one in workspace().readable(TRASH)
     ]
-    kept = muted(f"Kept for {TRASH_DAYS} days.")
+    kept = muted(f"Kept for {TRASH_DAYS} days, or less if the disk fills up.")
     return (
         html.Section(
             folded(f"Deleted ({len(rows)})", kept, table(["Analysis", ""], rows, "lr", label="Deleted")),

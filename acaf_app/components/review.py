@@ -133,7 +133,7 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
     detail = html.Div([html.Div(id="largest-detail"), dcc.Store(id="largest-of", data=analysis.id)])
     return card(
         f"The {len(rows)} largest maxima",
-        columns(grid, detail, layout="wide-left"),
+        columns(grid, detail, layout="wide-left roomy"),
         lead="Choose a row to look closer: click it, or press Space."
         + (" “Exopathic” is the chance that the exopathic source produced that value." if has_sources else ""),
     )

@@ -140,3 +140,16 @@ def test_a_job_outlives_a_reload_and_can_be_cancelled(page):
     page.locator("#job-cancel").click()
     expect(page.get_by_text("This run has no result")).to_be_visible()
     expect(page.locator("#job-strip")).to_be_hidden()
+
+
+def test_a_page_whose_server_has_gone_says_so(browser, server):
+    with browser.new_page() as page:  # unwatched, since the failed request is logged in the console
+        page.goto(f"{server.url}/lab")
+        button(page, "Run", exact=True).wait_for()
+        server.kill()
+        button(page, "Run", exact=True).click()
+        expect(page.locator("#connection")).to_contain_text("cannot be reached")
+        server.start()
+        button(page, "Reload").click()
+        expect(button(page, "Run", exact=True)).to_be_visible()
+        expect(page.locator("#connection")).to_be_hidden()
