@@ -80,9 +80,9 @@ def test_added_days_raise_an_alert_once(page, server, price_file):
     expect(page.locator(".headline")).to_contain_text("broke its 99% forecast")
     page.get_by_role("link", name="Overview").click()
     expect(page.locator("#analyses .name").first).to_have_text("Morning")
-    expect(page.locator(".notice")).to_contain_text("broke its 99% forecast")
+    expect(page.get_by_role("note")).to_contain_text("broke its 99% forecast")
     button(page, "Mark as read").click()
-    expect(page.locator(".notice")).to_have_count(0)
+    expect(page.get_by_role("note")).to_have_count(0)
 
 
 def test_a_refit_is_compared_and_undone(page, server):
