@@ -130,7 +130,7 @@ def volatility_card(analysis: Analysis) -> Component:
         return card(title, muted("This needs prices or returns, and this analysis has only maxima."), lead=lead)
     start = job_button("Run again" if result else "Fit GARCH to each series", "volatility", analysis.id, look="plain")
     if result is None:
-        return card(title, start, lead=lead)
+        return card(title, html.Div([muted("Not computed yet."), start], className="placeholder"), lead=lead)
     sigma, volatility = analysis.fit.paths["sigma"], result["table"]["volatility"]
     correlation = volatility_correlation(sigma, volatility)
     if correlation is None:
