@@ -1,18 +1,13 @@
-import os
-from pathlib import Path
-
 import pytest
 
-from tests.support.browser import NO_CHROMIUM, chromium, find_chromium, watched_page
-from tests.support.needs import missing
+from tests.support.browser import chromium, require_chromium, watched_page
 from tests.support.samples import csv, prices
-from tests.support.server import Server
+from tests.support.server import Server, with_fake_yahoo
 
 
 @pytest.fixture(scope="module")
 def browser():
-    if not find_chromium():
-        missing(NO_CHROMIUM)
+    require_chromium()
     with chromium() as launched:
         yield launched
 
@@ -20,9 +15,7 @@ def browser():
 @pytest.fixture(scope="module")
 def server(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("server")
-    (folder / "sitecustomize.py").write_text("from tests.support import fake_yahoo\nfake_yahoo.install()\n")
-    path = os.pathsep.join([str(folder), str(Path(__file__).parents[2])])
-    with Server(folder, environment={"PYTHONPATH": path}) as started:
+    with Server(folder, environment=with_fake_yahoo(folder)) as started:
         yield started
 
 

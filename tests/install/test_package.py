@@ -6,8 +6,7 @@ import zipfile
 
 import pytest
 
-from tests.support.browser import NO_CHROMIUM, chromium, find_chromium, upload_and_fit, watched_page
-from tests.support.needs import missing
+from tests.support.browser import chromium, require_chromium, upload_and_fit, watched_page
 from tests.support.samples import csv, prices
 from tests.support.server import Server
 
@@ -49,8 +48,7 @@ def test_the_wheel_installs_two_packages_only(wheel):
 
 @pytest.mark.parametrize("source", ["wheel", "git_url"])
 def test_upload_fit_and_chart(source, request, programs, checkout, tmp_path):
-    if not find_chromium():
-        missing(NO_CHROMIUM)
+    require_chromium()
     run(programs / "pip", "uninstall", "--yes", "acaf-monitor")
     run(programs / "pip", "install", "--constraint", checkout / "requirements.txt", request.getfixturevalue(source))
     home = run(programs / "python", "-c", "import acaf_app; print(acaf_app.__file__)", cwd=tmp_path)

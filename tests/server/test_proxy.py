@@ -6,8 +6,7 @@ import pytest
 import requests
 
 from tests.server.tools import PRICES, TOKEN, code_blocks, program, running
-from tests.support.browser import NO_CHROMIUM, chromium, find_chromium, upload_and_fit, watched_page
-from tests.support.needs import missing
+from tests.support.browser import chromium, require_chromium, upload_and_fit, watched_page
 from tests.support.server import Server, free_port, is_listening, wait_for
 
 NGINX = """
@@ -37,8 +36,7 @@ def server(tmp_path_factory):
 
 
 def test_a_browser_goes_from_sign_in_to_chart_and_download(server, tmp_path):
-    if not find_chromium():
-        missing(NO_CHROMIUM)
+    require_chromium()
     (tmp_path / "prices.csv").write_bytes(PRICES)
     with chromium() as browser, watched_page(browser) as page:
         paths = []

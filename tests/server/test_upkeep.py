@@ -1,9 +1,7 @@
 """What the server does by the clock: the daily refresh, the webhook and clearing up."""
 
 import json
-import os
 import threading
-import time
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -11,22 +9,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from acaf_core.workspace import Workspace, importing
-from acaf_core.workspace.files import DAY, new_id
-from tests.server.tools import PRICES, ROOT, assert_whole, code_blocks
+from acaf_core.workspace.files import new_id
+from tests.server.tools import PRICES, assert_whole, code_blocks
 from tests.support.dash_client import Page
-from tests.support.samples import csv, prices, uploaded
-from tests.support.server import Server, serve_with, wait_for
+from tests.support.samples import aged, csv, prices, uploaded
+from tests.support.server import Server, serve_with, wait_for, with_fake_yahoo
 
-# Python would only print an error raised here, and the process would go on to ask the real Yahoo.
-SITECUSTOMIZE = f"""
-import os, sys
-sys.path.append({str(ROOT)!r})
-try:
-    from tests.support.fake_yahoo import install
-    install()
-except BaseException:
-    os._exit(70)
-"""
 LONG_AGO = "2020-01-01T00:00:00+00:00"
 
 
@@ -53,13 +41,12 @@ def hook():
 @pytest.fixture(scope="module")
 def server(tmp_path_factory, hook):
     folder = tmp_path_factory.mktemp("upkeep")
-    (folder / "sitecustomize.py").write_text(SITECUSTOMIZE)
     command = serve_with({"acaf_app.jobs.supervisor.CHORE_SECONDS": 0.2})
     settings = {
         "webhook_url": f"http://127.0.0.1:{hook.server_port}/secret-path",
         "refresh_time": f"{datetime.now(UTC) + timedelta(hours=12):%H:%M}",  # so that no new day's begins meanwhile
     }
-    with Server(folder, command, {"PYTHONPATH": str(folder)}, **settings) as started:
+    with Server(folder, command, with_fake_yahoo(folder), **settings) as started:
         yield started
 
 
@@ -70,11 +57,6 @@ def after_more_chores(server):
         bait.touch()
         bait = aged(bait, 2).rename(server.data / "uploads" / new_id())
         wait_for(lambda path=bait: not path.exists(), what="a round of chores")
-
-
-def aged(path, days):
-    os.utime(path, (time.time() - days * DAY,) * 2)
-    return path
 
 
 def posts(hook, analysis, status=200):

@@ -6,6 +6,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.needs import missing
+
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -20,6 +22,11 @@ expect.set_options(timeout=60_000)
 
 def find_chromium():
     return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+def require_chromium():
+    if not find_chromium():
+        missing(NO_CHROMIUM)
 
 
 @contextmanager

@@ -1,11 +1,14 @@
 """Made-up prices, as files would hold them."""
 
+import os
+import time
+
 import numpy as np
 import pandas as pd
 
 from acaf_core.model import simulate
 from acaf_core.workspace import fitting, importing
-from acaf_core.workspace.files import new_id
+from acaf_core.workspace.files import DAY, new_id
 
 
 def prices(days=400, tickers=("AAA", "BBB", "CCC", "DDD", "EEE", "FFF"), seed=0):
@@ -29,6 +32,11 @@ def uploaded(workspace, content, name="prices.csv"):
     workspace.upload_folder(upload).mkdir()
     (workspace.upload_folder(upload) / name).write_bytes(content)
     return upload
+
+
+def aged(path, days):
+    os.utime(path, (time.time() - days * DAY,) * 2)
+    return path
 
 
 def fitted(workspace, content, name=None, **choices):

@@ -14,6 +14,16 @@ import requests
 
 ACAF = Path(sys.executable).with_name("acaf")
 ENDED = ("done", "failed", "cancelled")
+# Python would only print an error raised here, and the process would go on to ask the real Yahoo.
+SITECUSTOMIZE = f"""
+import os, sys
+sys.path.append({str(Path(__file__).parents[2])!r})
+try:
+    from tests.support.fake_yahoo import install
+    install()
+except BaseException:
+    os._exit(70)
+"""
 
 
 def free_port():
@@ -57,6 +67,12 @@ def serve_with(constants):
     lines = ["from acaf_app.cli import main"]
     lines += [f"import {name.rpartition('.')[0]}; {name} = {value!r}" for name, value in constants.items()]
     return [sys.executable, "-c", "\n".join([*lines, "raise SystemExit(main(['serve']))"])]
+
+
+def with_fake_yahoo(folder):
+    """The environment in which a server and its workers talk to the fake Yahoo."""
+    (folder / "sitecustomize.py").write_text(SITECUSTOMIZE)
+    return {"PYTHONPATH": str(folder)}
 
 
 class Server:

@@ -1,5 +1,3 @@
-import os
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,17 +7,13 @@ from acaf_core import InputError
 from acaf_core.data import AmbiguousInput, Exclusion
 from acaf_core.risk import AlertRules
 from acaf_core.workspace import editing, fitting, importing
-from acaf_core.workspace.files import DAY, Conflict, Damaged, NotFound
+from acaf_core.workspace.files import Conflict, Damaged, NotFound
 from acaf_core.workspace.ranking import rank_analyses
-from tests.support.samples import csv, fitted, maxima_csv, prices, uploaded
+from tests.support.samples import aged, csv, fitted, maxima_csv, prices, uploaded
 
 
 def largest(analysis, count=1):
     return [Exclusion(one.ticker, one.stamp) for one in analysis.maxima.nlargest(count, "q").itertuples()]
-
-
-def age(path, days):
-    os.utime(path, (time.time() - days * DAY,) * 2)
 
 
 def test_an_analysis_is_listed_only_once_it_is_fitted(workspace):
@@ -155,7 +149,7 @@ def test_tidying_removes_only_what_was_abandoned(workspace, analysis):
     for exclusion in largest(analysis, 2):
         current = editing.exclude(workspace, analysis.id, exclusion)
     for path in [*analysis.folder.glob("*/*"), draft.folder, *map(workspace.upload_folder, (old, waiting))]:
-        age(path, 40)
+        aged(path, 40)
     workspace.tidy(frozenset({waiting}))
     assert set(workspace.ids("uploads")) == {waiting, fresh}
     assert workspace.ids("drafts") == []
