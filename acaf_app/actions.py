@@ -11,7 +11,7 @@ from acaf_app.components.overview import rename_form
 from acaf_app.components.refits import refit_form
 from acaf_app.locations import analysis_url, draft_url, url
 from acaf_app.services import jobs, workspace
-from acaf_app.web.transfers import start_draft
+from acaf_app.web.transfers import delete_with_jobs, start_draft
 from acaf_core.data import Exclusion, ImportOptions, yahoo
 from acaf_core.risk import AlertRules
 from acaf_core.workspace import editing, importing, lab
@@ -56,8 +56,7 @@ def download(replaces: str | None = None, **fields: Any) -> None:
     draft = importing.draft_from_yahoo(workspace(), request, name)
     start_draft(draft, "download")
     if replaces and workspace().open(replaces).is_draft:
-        jobs().records.cancel_all(replaces)
-        workspace().delete(replaces)
+        delete_with_jobs(replaces)
     go_to(draft_url(draft.id))
 
 
@@ -94,16 +93,14 @@ def copy(analysis: str) -> None:
 def discard(analysis: str) -> None:
     if not workspace().open(analysis).is_draft:
         raise Conflict("Someone has fitted this meanwhile, so it was kept.")
-    jobs().records.cancel_all(analysis)
-    workspace().delete(analysis)
+    delete_with_jobs(analysis)
     go_to(url())
     redraw()
 
 
 @_action
 def delete(analysis: str) -> None:
-    jobs().records.cancel_all(analysis)
-    workspace().delete(analysis)
+    delete_with_jobs(analysis)
     notify("Deleted.", undo=action_button("Undo", "restore", look="small", analysis=analysis))
     redraw()
 

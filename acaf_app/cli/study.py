@@ -13,6 +13,7 @@ import pandas as pd
 
 from acaf_app.cli.inputs import add_input_arguments, read_input
 from acaf_app.cli.simulate import add_source_arguments, read_source
+from acaf_app.json_rows import json_rows
 from acaf_core.data import daily_maxima
 from acaf_core.model import ESTIMATORS, PRESETS, studies
 
@@ -81,8 +82,7 @@ def _as_json(result: dict[str, Any]) -> str:
     def rows(table: pd.DataFrame) -> Any:
         if isinstance(table.index, pd.DatetimeIndex):
             table = table.set_axis(table.index.astype(str)).reset_index(names="date")
-        known = table.notna() & ~table.isin([-np.inf, np.inf])  # JSON has neither NaN nor infinity
-        return table.astype(object).where(known, None).to_dict("records")
+        return json_rows(table)
 
     return json.dumps(result, indent=2, default=rows, allow_nan=False)
 

@@ -8,7 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
-from acaf_app.components.blocks import badge, card, facts, folded, graph, muted, notice, row, stack, table
+from acaf_app.components.blocks import badge, card, facts, folded, folded_card, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import form, job_button, number
 from acaf_app.components.series import terms_of
 from acaf_app.figures import backtest as charts
@@ -47,7 +47,7 @@ def backtest_form(analysis: Analysis, result: Backtest | None) -> Component:
     )
     run = job_button("Run the backtest", "backtest", analysis.id)
     if result:
-        return html.Section(folded("Run it again, or with other settings", form(fields, run)), className="card")
+        return folded_card("Run it again, or with other settings", form(fields, run))
     lead = (
         "A backtest replays history. It fits on the past only, forecasts the next day, moves on, and then sets the "
         "forecasts against what happened and against five other methods. It usually takes a few seconds."

@@ -50,6 +50,14 @@ def notice(tone: str, title: str, text: Any = None, *actions: Any) -> Component:
     )
 
 
+def captioned(title: str, chart: Component) -> Component:
+    return html.Div([html.H3(title), chart])
+
+
+def folded_card(summary: str, *children: Any) -> Component:
+    return html.Section(folded(summary, *children), className="card")
+
+
 def folded(summary: str, *children: Any, is_open: bool = False) -> Component:
     return html.Details([html.Summary(summary), stack(*children)], open=is_open)
 

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, card, columns, graph, muted, notice, row, stack, table
+from acaf_app.components.blocks import badge, captioned, card, columns, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import action_button, job_button
 from acaf_app.components.fitting import naming, warning_notice
 from acaf_app.components.series import terms_of
@@ -60,9 +60,9 @@ def bands_card(analysis: Analysis) -> Component:
 def checks_card(fit: Fit) -> Component:
     found = diagnose(fit)
     plots = columns(
-        _captioned("QQ plot", graph(charts.qq_chart(found.qq), "QQ plot")),
-        _captioned("PIT histogram", graph(charts.pit_chart(found.histogram), "PIT histogram")),
-        _captioned("Autocorrelation", graph(charts.autocorrelation_chart(found.autocorrelation), "Autocorrelation")),
+        captioned("QQ plot", graph(charts.qq_chart(found.qq), "QQ plot")),
+        captioned("PIT histogram", graph(charts.pit_chart(found.histogram), "PIT histogram")),
+        captioned("Autocorrelation", graph(charts.autocorrelation_chart(found.autocorrelation), "Autocorrelation")),
     )
     rows = [
         [
@@ -79,10 +79,6 @@ def checks_card(fit: Fit) -> Component:
     )
     results = table(["Test", "p-value", "Result", "What it means"], rows, "lrll", label="Tests of the fit")
     return card("Does the model describe the data?", plots, results, lead=lead)
-
-
-def _captioned(title: str, chart: Component) -> Component:
-    return html.Div([html.H3(title), chart])
 
 
 def comparison_cards(analysis: Analysis) -> Component:

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import card, columns, empty_state, folded, notice, row, stack
+from acaf_app.components.blocks import card, columns, empty_state, folded, folded_card, notice, row, stack
 from acaf_app.components.controls import action_button, form, job_button, text
 from acaf_app.components.fitting import fit_fields
 from acaf_app.components.frame import heading
@@ -60,7 +60,7 @@ def draft_view(draft: Analysis) -> Component:
 
 def _start_again(draft: Analysis) -> Component:
     if request := draft.manifest.sources[0].download:
-        return html.Section(folded("Change the tickers or dates", yahoo_form(request, draft.id)), className="card")
+        return folded_card("Change the tickers or dates", yahoo_form(request, draft.id))
     return card("Or start again", upload_zone(url("uploads"), "Drop other files here, or choose them"))
 
 

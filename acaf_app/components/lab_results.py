@@ -6,7 +6,19 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, card, columns, empty_state, folded, graph, notice, row, stack, table
+from acaf_app.components.blocks import (
+    badge,
+    captioned,
+    card,
+    columns,
+    empty_state,
+    folded,
+    graph,
+    notice,
+    row,
+    stack,
+    table,
+)
 from acaf_app.components.controls import action_button, job_button, link_button
 from acaf_app.components.fitting import interval, warning_notice
 from acaf_app.components.job_strip import failure_notice
@@ -38,11 +50,7 @@ def runs_card(runs: list[LabRun]) -> Component | None:
             STUDY_FORMS[run.study].title,
             run.title,
             moment(run.made),
-            badge("Done", "good")
-            if run.is_done
-            else badge("Running", "info")
-            if run.id in running
-            else badge("No result"),
+            _state(run, running),
             row(
                 link_button("Open", url("lab", run=run.id), "quiet"),
                 action_button("Remove", "remove_run", look="quiet", run=run.id),
@@ -56,6 +64,12 @@ def runs_card(runs: list[LabRun]) -> Component | None:
         if runs
         else None
     )
+
+
+def _state(run: LabRun, running: set[str]) -> Component:
+    if run.is_done:
+        return badge("Done", "good")
+    return badge("Running", "info") if run.id in running else badge("No result")
 
 
 def _recovery(result: Result) -> list[Component]:
@@ -132,13 +146,9 @@ def _factor(result: Result) -> list[Component]:
 
 def _convergence(result: Result, title: str, lead: str, suffix: str) -> Component:
     plots = [
-        html.Div(
-            [
-                html.H3(f"Noise: {case}"),
-                graph(
-                    charts.factor_chart(dict(list(curves.groupby("stocks"))), f"empirical{suffix}"), f"{title}, {case}"
-                ),
-            ]
+        captioned(
+            f"Noise: {case}",
+            graph(charts.factor_chart(dict(list(curves.groupby("stocks"))), f"empirical{suffix}"), f"{title}, {case}"),
         )
         for case, curves in result["curves"].groupby("case", sort=False)
     ]

@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
-from acaf_app.components.blocks import badge, card, folded, muted, notice, row, small_print, table
+from acaf_app.components.blocks import badge, card, folded_card, muted, notice, row, small_print, table
 from acaf_app.components.controls import action_button, form, link_button, text
 from acaf_app.components.series import terms_of
 from acaf_app.figures.data import sparkline
@@ -113,10 +113,7 @@ def trash_card() -> Component | None:
     ]
     kept = muted(f"Kept for {TRASH_DAYS} days, or less if the disk fills up.")
     return (
-        html.Section(
-            folded(f"Deleted ({len(rows)})", kept, table(["Analysis", ""], rows, "lr", label="Deleted")),
-            className="card",
-        )
+        folded_card(f"Deleted ({len(rows)})", kept, table(["Analysis", ""], rows, "lr", label="Deleted"))
         if rows
         else None
     )

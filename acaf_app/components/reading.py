@@ -7,7 +7,18 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, card, facts, folded, graph, muted, notice, small_print, stack, table
+from acaf_app.components.blocks import (
+    badge,
+    card,
+    facts,
+    folded_card,
+    graph,
+    muted,
+    notice,
+    small_print,
+    stack,
+    table,
+)
 from acaf_app.components.controls import action_button, choice, field, job_button, number, switch, text
 from acaf_app.components.series import terms_of
 from acaf_app.figures.data import maxima_chart
@@ -72,10 +83,7 @@ def options_card(draft: Analysis, reading: Reading | None) -> Component:
         for title, options in groupby(OPTIONS, lambda option: option.group)
     ]
     fields = stack(*groups, action_button("Read again", "read_draft", look="primary", analysis=draft.id))
-    return html.Section(
-        folded("Read it differently: columns, dates, tickers, intraday options", fields),
-        className="card",
-    )
+    return folded_card("Read it differently: columns, dates, tickers, intraday options", fields)
 
 
 def _input(option: Option, value: Any, reading: Reading | None) -> Component:
@@ -117,7 +125,7 @@ def download_card(draft: Analysis, panel: Panel | None) -> Component | None:
             rows.append([ticker, badge("Downloaded", "good"), _span(panel, ticker) if panel else ""])
     outcomes = table(["Ticker", "Outcome", "Detail"], rows, "lll", label="Tickers", tall=True)
     if not missing:
-        return html.Section(folded(f"Download complete: {counted(len(rows), 'ticker')}", outcomes), className="card")
+        return folded_card(f"Download complete: {counted(len(rows), 'ticker')}", outcomes)
     retry = job_button("Retry the failed tickers", "download", draft.id, look="small")
     if len(missing) == len(rows):
         return card("Download from Yahoo", outcomes, aside=retry)

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import asdict
-from math import inf
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, request
@@ -10,9 +9,10 @@ from flask.typing import ResponseReturnValue
 
 from acaf_app.exports import paths_table
 from acaf_app.jobs.records import Job
+from acaf_app.json_rows import json_rows
 from acaf_app.locations import analysis_url, url
 from acaf_app.services import jobs, workspace
-from acaf_app.web.transfers import send_download, start_draft
+from acaf_app.web.transfers import delete_with_jobs, send_download, start_draft
 from acaf_app.web.uploads import received_upload
 from acaf_core import InputError
 from acaf_core.data import Exclusion, ImportOptions
@@ -60,8 +60,7 @@ def read_analysis(analysis_id: str) -> ResponseReturnValue:
 def delete_analysis(analysis_id: str) -> ResponseReturnValue:
     if analysis_id not in workspace().ids():
         raise NotFound("There is no such analysis.")
-    jobs().records.cancel_all(analysis_id)
-    workspace().delete(analysis_id)
+    delete_with_jobs(analysis_id)
     return jsonify(id=analysis_id)
 
 
@@ -133,8 +132,7 @@ def _accepted(job: Job) -> ResponseReturnValue:
 
 def _records(name: str, table: Any) -> Response:
     table = table.astype({"date": str}) if table["date"].dtype == object else table
-    rows = table.astype(object).where(table.notna() & ~table.isin([inf, -inf]), None).to_dict("records")
-    return jsonify({name: rows})
+    return jsonify({name: json_rows(table)})
 
 
 def _body() -> dict[str, Any]:

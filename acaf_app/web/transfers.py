@@ -25,6 +25,11 @@ def start_draft(draft: Analysis, kind: str, **arguments: Any) -> Job:
         raise
 
 
+def delete_with_jobs(analysis_id: str) -> None:
+    jobs().records.cancel_all(analysis_id)
+    workspace().delete(analysis_id)
+
+
 def send_download(analysis_id: str, name: str) -> Response:
     analysis = workspace().open_fitted(analysis_id)
     if name not in DOWNLOADS:

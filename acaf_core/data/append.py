@@ -133,12 +133,12 @@ def _check_not_in_future(stored: Panel, newer: Panel) -> None:
 def _in_holes(stored: Panel, new: Points) -> np.ndarray:
     """The newer points on days within the stored span that no stored loss covers."""
     old = stored.points
-    days, wanted = np.unique(old.stamp // DAY), new.stamp // DAY
+    (days, position), wanted = old.calendar, new.stamp // DAY
     if stored.reading.content == "prices" and not stored.is_intraday:
         covering = days[np.searchsorted(days, wanted).clip(max=len(days) - 1)]  # a return reaches back over a gap
     else:
         covering = wanted
-    has_loss = np.isin(covering, np.unique(old.stamp[~np.isnan(old.loss)] // DAY))
+    has_loss = np.isin(covering, days[np.bincount(position[~np.isnan(old.loss)], minlength=len(days)) > 0])
     return ~has_loss & (wanted > days[0]) & (wanted <= days[-1])
 
 

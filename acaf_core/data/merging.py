@@ -10,7 +10,7 @@ from acaf_core.data.extraction import Extraction
 from acaf_core.data.naming import Label
 from acaf_core.data.observations import Observations, changes, joined
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
-from acaf_core.data.panel import stamp_label
+from acaf_core.data.panel import series_starts, stamp_label
 from acaf_core.data.repairs import Repairs
 from acaf_core.data.stamps import SECOND
 
@@ -25,7 +25,7 @@ class Merged:
     first_lines: np.ndarray  # where each table's lines begin in `found.line`
 
     def counts(self) -> np.ndarray:
-        return np.diff(np.searchsorted(self.found.series, np.arange(len(self.names) + 1, dtype=np.int32)))
+        return np.diff(series_starts(self.found.series, len(self.names)))
 
     def values_of(self, code: int) -> np.ndarray:
         first, last = np.searchsorted(self.found.series, np.array([code, code + 1], np.int32))

@@ -156,7 +156,12 @@ class Panel:
 
     @cached_property
     def _starts(self) -> np.ndarray:
-        return np.searchsorted(self.points.series, np.arange(len(self.names) + 1, dtype=self.points.series.dtype))
+        return series_starts(self.points.series, len(self.names))
+
+
+def series_starts(series: np.ndarray, count: int) -> np.ndarray:
+    """In sorted codes, the row where each of `count` series begins, and then the end."""
+    return np.searchsorted(series, np.arange(count + 1, dtype=series.dtype))  # another type would copy `series`
 
 
 def stamp_label(stamp: int, with_time: bool) -> str:

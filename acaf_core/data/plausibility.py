@@ -7,7 +7,7 @@ import numpy as np
 from acaf_core.data.dates import stamp_kind
 from acaf_core.data.numbers import has_number
 from acaf_core.data.options import AmbiguousInput, ImportOptions
-from acaf_core.data.panel import Points
+from acaf_core.data.panel import Points, series_starts
 from acaf_core.data.plan import Plan
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.errors import InputError
@@ -67,7 +67,7 @@ def check_erratic(
 
 def _erratic(points: Points, count: int) -> list[int]:
     falls = np.bincount(points.series[points.loss > _LARGE_FALL], minlength=count)
-    starts = np.searchsorted(points.series, np.arange(count + 1, dtype=np.int32))
+    starts = series_starts(points.series, count)
     found = []
     for code in np.flatnonzero((falls >= 5) & (falls > 0.05 * np.diff(starts))).tolist():
         loss = points.loss[starts[code] : starts[code + 1]]

@@ -6,7 +6,7 @@ import numpy as np
 
 from acaf_core.data.observations import Observations, changes
 from acaf_core.data.options import ImportOptions, session_seconds
-from acaf_core.data.panel import DAY, Points, stamp_label
+from acaf_core.data.panel import DAY, Points, series_starts, stamp_label
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.data.stamps import SECOND
 from acaf_core.errors import InputError
@@ -56,7 +56,7 @@ def daily_losses(found: Observations, names: Sequence[str], repairs: Repairs) ->
 
 
 def _check_calendars(points: Points, across: np.ndarray, names: Sequence[str], repairs: Repairs) -> None:
-    count = np.diff(np.searchsorted(points.series, np.arange(len(names) + 1, dtype=np.int32)))
+    count = np.diff(series_starts(points.series, len(names)))
     lost = np.bincount(points.series[across], minlength=len(names))
     suffering = np.flatnonzero((lost > 0.1 * count) & (lost > 3))
     repairs.add("calendars", len(suffering), some([names[code] for code in suffering.tolist()]))
