@@ -7,6 +7,6 @@ if __name__ == "__main__":
 
     sys.exit(main(["serve", *sys.argv[1:]]))
 else:
-    from acaf_app.web.server import start_server
+    from acaf_app.server import start_server
 
     server, _ = start_server()

@@ -9,17 +9,17 @@ from flask import Flask, abort, jsonify, request
 from flask.typing import ResponseReturnValue
 
 from acaf_app.components.feedback import report_error
-from acaf_app.jobs.supervisor import Supervisor
-from acaf_app.jobs.warming import warm_up_in_turn
 from acaf_app.locations import ASSETS, PAGES
 from acaf_app.services import services
-from acaf_app.shell import install_shell
+from acaf_app.shell.layout import install_shell
 from acaf_app.web.access import Gate
 from acaf_app.web.api import api
 from acaf_app.web.responses import install_responses
 from acaf_app.web.transfers import transfers
+from acaf_app.workers.supervisor import Supervisor
+from acaf_app.workers.warming import warm_up_in_turn
 
-TEMPLATES = Path(__file__).parents[1] / "templates"
+TEMPLATES = Path(__file__).parent / "templates"
 MOST_CALLBACK_BYTES = 4 * 2**20
 
 

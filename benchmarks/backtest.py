@@ -9,7 +9,8 @@ import pandas as pd
 from arch.data import sp500, wti
 
 from acaf_core.model import fit, simulate
-from acaf_core.risk import LEVELS, BacktestOptions, backtest, calibration, forecast_history, horizon_losses
+from acaf_core.risk import LEVELS, BacktestOptions, backtest, forecast_history, horizon_losses
+from acaf_core.risk.forecasting import calibration
 from benchmarks.measure import DATA, report, seconds
 
 PANELS = ("sp500", "dow30", "eurostoxx50", "nifty50", "us_financials")

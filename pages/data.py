@@ -5,14 +5,14 @@ from typing import Any
 from dash import Input, Output, State, callback, no_update, register_page
 from dash.development.base_component import Component
 
-from acaf_app.components import review
 from acaf_app.components.blocks import columns
 from acaf_app.components.controls import action_button
-from acaf_app.components.data_notices import data_notices
-from acaf_app.components.frame import analysis_frame, page
-from acaf_app.components.reading import maxima_card, reading_card, repairs_card
-from acaf_app.components.updates import sources_card
+from acaf_app.sections.data import review
+from acaf_app.sections.data.notices import data_notices
+from acaf_app.sections.data.reading import maxima_card, reading_card, repairs_card
+from acaf_app.sections.data.updates import sources_card
 from acaf_app.services import workspace
+from acaf_app.shell.frame import analysis_frame, page
 from acaf_core.workspace import Analysis
 
 register_page(__name__, path_template="/analysis/<analysis_id>/data", title="Data · AcAF Monitor")

@@ -3,9 +3,9 @@
 from dash import register_page
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import stack
-from acaf_app.components.frame import heading, page
-from acaf_app.components.guide import guide
+from acaf_app.components.blocks import heading, stack
+from acaf_app.sections.guide import guide
+from acaf_app.shell.frame import page
 
 register_page(__name__, path="/guide", title="Guide · AcAF Monitor")
 

@@ -3,13 +3,13 @@
 from dash import register_page
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import stack, tabs
-from acaf_app.components.frame import heading, page
-from acaf_app.components.lab_forms import STUDY_FORMS, study_form
-from acaf_app.components.lab_results import run_view, runs_card
+from acaf_app.components.blocks import heading, stack, tabs
 from acaf_app.locations import url
+from acaf_app.sections.lab.forms import STUDY_FORMS, study_form
+from acaf_app.sections.lab.results import run_view, runs_card
 from acaf_app.services import workspace
-from acaf_core.workspace.lab import list_runs, open_run
+from acaf_app.shell.frame import page
+from acaf_core.workspace import list_runs, open_run
 
 register_page(__name__, path="/lab", title="Lab · AcAF Monitor")
 

@@ -6,13 +6,13 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html, register_page
 from dash.development.base_component import Component
 
-from acaf_app.components import diagnostics
 from acaf_app.components.blocks import card, columns, muted, row
-from acaf_app.components.fitting import equations, parameter_details
-from acaf_app.components.frame import analysis_frame, page
-from acaf_app.components.refits import comparison_with, fits_card
 from acaf_app.components.series import terms_of
+from acaf_app.sections.model import diagnostics
+from acaf_app.sections.model.parameters import equations, parameter_details
+from acaf_app.sections.model.refits import comparison_with, fits_card
 from acaf_app.services import workspace
+from acaf_app.shell.frame import analysis_frame, page
 from acaf_core.workspace import Analysis
 
 register_page(__name__, path_template="/analysis/<analysis_id>/model", title="Model · AcAF Monitor")

@@ -3,14 +3,14 @@
 from dash import register_page
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import empty_state, stack
+from acaf_app.components.blocks import empty_state, heading, stack
 from acaf_app.components.controls import link_button
-from acaf_app.components.drafts import draft_view
 from acaf_app.components.feedback import go_to
-from acaf_app.components.frame import heading, page
-from acaf_app.components.starting import ways_to_start
 from acaf_app.locations import analysis_url
+from acaf_app.sections.new.drafts import draft_view
+from acaf_app.sections.new.starting import ways_to_start
 from acaf_app.services import workspace
+from acaf_app.shell.frame import page
 
 register_page(__name__, path="/new", title="New analysis · AcAF Monitor")
 

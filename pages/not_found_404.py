@@ -3,7 +3,7 @@
 from dash import register_page
 from dash.development.base_component import Component
 
-from acaf_app.components.frame import dead_end, page
+from acaf_app.shell.frame import dead_end, page
 
 register_page(__name__, title="Not found · AcAF Monitor")
 

@@ -3,15 +3,15 @@
 from dash import dcc, register_page
 from dash.development.base_component import Component
 
-from acaf_app.components import overview
-from acaf_app.components.blocks import stack
+from acaf_app.components.blocks import heading, stack
 from acaf_app.components.controls import link_button
-from acaf_app.components.frame import heading, page
-from acaf_app.components.monitor import alert_notice
-from acaf_app.components.starting import ways_to_start
 from acaf_app.locations import analysis_url, url
+from acaf_app.sections import overview
+from acaf_app.sections.monitor.cards import alert_notice
+from acaf_app.sections.new.starting import ways_to_start
 from acaf_app.services import workspace
-from acaf_core.workspace.ranking import rank_analyses
+from acaf_app.shell.frame import page
+from acaf_core.workspace import rank_analyses
 
 register_page(__name__, path="/", title="AcAF Monitor")
 

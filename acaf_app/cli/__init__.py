@@ -28,7 +28,7 @@ def main(words: Sequence[str] | None = None) -> int:
         # Abbreviated flags would become promises that any new flag could break.
         subparser = commands.add_parser(name, help=summary, description=summary.capitalize(), allow_abbrev=False)
         if words[:1] == [name]:  # only the chosen command pays for its imports
-            module = import_module(f"acaf_app.cli.{name}")
+            module = import_module(f"acaf_app.cli.{name}_command")
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     arguments = parser.parse_args(words)

@@ -5,7 +5,7 @@ import io
 import sys
 
 from acaf_app.cli.inputs import add_input_arguments, read_maxima
-from acaf_app.plain_text import spreadsheet_safe
+from acaf_app.text.plain_text import spreadsheet_safe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -79,7 +79,7 @@ def _serve(settings: Settings, listener: socket.socket, open_browser: bool) -> N
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            from acaf_app.web.server import start_server
+            from acaf_app.server import start_server
 
             server, self.supervisor = start_server()
             return server

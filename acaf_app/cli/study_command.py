@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from acaf_app.cli.inputs import add_input_arguments, read_input
-from acaf_app.cli.simulate import add_source_arguments, read_source
-from acaf_app.json_rows import json_rows
+from acaf_app.cli.simulate_command import add_source_arguments, read_source
+from acaf_app.text.json_rows import json_rows
 from acaf_core.data import daily_maxima
 from acaf_core.model import ESTIMATORS, PRESETS, studies
 

@@ -3,9 +3,9 @@
 import argparse
 
 from acaf_app.jobs.kinds import LANES, QUICK
-from acaf_app.jobs.runner import run_job
-from acaf_app.jobs.worker import prepare
 from acaf_app.services import services
+from acaf_app.workers.runner import run_job
+from acaf_app.workers.worker import prepare
 from acaf_core import InputError
 
 

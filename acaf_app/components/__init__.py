@@ -1,1 +1,1 @@
-"""Parts of pages. What only shows results is plain HTML, so that the report can use it too."""
+"""Building blocks for any page."""

@@ -100,3 +100,8 @@ def graph(figure: Figure, label: str, **props: Any) -> Component:
     config: Any = GRAPH_CONFIG | {"toImageButtonOptions": {"format": "png", "scale": 2, "filename": label}}
     chart = dcc.Graph(figure=figure, config=config, style={"height": figure["layout"]["height"]}, **props)
     return html.Div(chart, role="figure", className="chart", **attributes(aria_label=label))
+
+
+def heading(title: Any, lead: Any = None, *actions: Any) -> Component:
+    words = html.Div([html.H1(title), muted(lead) if lead else None], className="grow")
+    return row(words, row(*actions), className="spread")

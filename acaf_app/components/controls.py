@@ -8,7 +8,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
-from acaf_core.workspace.files import new_id
+from acaf_app.services import workspace
+from acaf_core.workspace import new_id
 
 LOOKS = {
     "primary": "button primary",
@@ -31,7 +32,7 @@ def job_button(label: str, kind: str, subject: str, *, look: str = "primary", **
 def action_button(
     label: str, action: str, *, look: str = "plain", hint: str | None = None, **arguments: Any
 ) -> Component:
-    """Calls the function of this name in `acaf_app.actions`, likewise."""
+    """Calls the function of this name in `acaf_app.shell.actions`, likewise."""
     return _button(label, look, hint, action=action, arguments=arguments)
 
 
@@ -86,3 +87,9 @@ def drop_zone(target: str, title: str, detail: str, most_bytes: int) -> Componen
     )
     problem = html.Div(id="upload-problem", className="notice bad", role="alert", hidden=True)
     return html.Div([zone, meter, problem], className="stack tight grow")
+
+
+def upload_zone(target: str, title: str) -> Component:
+    limit = workspace().limits.upload_bytes
+    detail = f"CSV, text, Excel or Parquet; zipped or not; one file or many; up to {limit / 2**20:,.0f} MB"
+    return drop_zone(target, title, detail, limit)

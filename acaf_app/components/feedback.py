@@ -5,8 +5,8 @@ from typing import Any
 from dash import set_props
 from dash.development.base_component import Component
 
-from acaf_app.web.responses import explain
-from acaf_core.workspace.files import new_id
+from acaf_app.refusals import explain
+from acaf_core.workspace import new_id
 
 
 def notify(message: str, *, failed: bool = False, undo: Component | None = None) -> None:

@@ -10,12 +10,12 @@ from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import notice
 from acaf_app.components.controls import action_button, job_button
 from acaf_app.components.feedback import notify, redraw
+from acaf_app.components.relay import JobRelay
 from acaf_app.jobs.kinds import KINDS
 from acaf_app.jobs.records import Job
-from acaf_app.jobs.relay import JobRelay
+from acaf_app.refusals import explain
 from acaf_app.services import jobs
-from acaf_app.web.responses import explain
-from acaf_core.workspace.files import new_id
+from acaf_core.workspace import new_id
 
 POLL_MILLISECONDS = 200
 PROGRESS = [

@@ -1,6 +1,6 @@
 """An analysis's data in a line."""
 
-from acaf_app.formats import Terms, day
+from acaf_app.text.formats import Terms, day
 from acaf_core.workspace import Analysis
 
 

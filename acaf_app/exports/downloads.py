@@ -8,12 +8,11 @@ from io import BytesIO
 import pandas as pd
 import xlsxwriter
 
-from acaf_app.plain_text import spreadsheet_safe
-from acaf_app.report import html_report, provenance
+from acaf_app.exports.report import html_report, provenance
+from acaf_app.text.plain_text import spreadsheet_safe
 from acaf_core.model import parameter_table
 from acaf_core.risk import Backtest
-from acaf_core.workspace import Analysis
-from acaf_core.workspace.files import NotFound
+from acaf_core.workspace import Analysis, NotFound
 
 
 def _dated(table: pd.DataFrame) -> pd.DataFrame:

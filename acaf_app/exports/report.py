@@ -8,22 +8,21 @@ from flask import render_template
 from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
-from acaf_app.components import backtest, monitor, outlook
 from acaf_app.components.blocks import card, columns, facts, graph, muted, small_print, stack
-from acaf_app.components.data_notices import data_notices
-from acaf_app.components.fitting import MODEL_TITLES, naming, parameter_details, warning_notice
-from acaf_app.components.guide import GUIDE
-from acaf_app.components.reading import chosen_options
 from acaf_app.components.series import describe_series, terms_of, whose_loss
-from acaf_app.components.updates import source_name
-from acaf_app.formats import fixed, moment
 from acaf_app.locations import ASSETS
+from acaf_app.sections import track_record
+from acaf_app.sections.data.notices import data_notices
+from acaf_app.sections.data.reading import chosen_options
+from acaf_app.sections.data.updates import source_name
+from acaf_app.sections.guide import GUIDE
+from acaf_app.sections.model.parameters import MODEL_TITLES, naming, parameter_details, warning_notice
+from acaf_app.sections.monitor import cards, outlook
+from acaf_app.text.formats import fixed, moment
 from acaf_core import __version__
 from acaf_core.model import ESTIMATORS
 from acaf_core.risk import LEVELS
-from acaf_core.workspace import Analysis
-from acaf_core.workspace.commits import maxima_digest
-from acaf_core.workspace.files import now
+from acaf_core.workspace import Analysis, maxima_digest, now
 
 EXPLAINED = ("q", "log-loss", "risks", "alpha", "dominant", "share", "var", "shortfall")
 LEFT_OUT = ("Button", "Details")  # they would do nothing on paper
@@ -64,9 +63,9 @@ def html_report(analysis: Analysis) -> bytes:
         stack(outlook.tiles(analysis), small_print(whose_loss(analysis)), className="tight"),
         *data_notices(analysis),
         *map(warning_notice, analysis.fit.warnings),
-        card("Risk over time", graph(monitor.monitor_figure(analysis), "Risk over time")),
+        card("Risk over time", graph(cards.monitor_figure(analysis), "Risk over time")),
         columns(outlook.horizon_card(analysis), outlook.plain_card(analysis)),
-        monitor.episodes_card(analysis, zooms=False),
+        cards.episodes_card(analysis, zooms=False),
         card("Parameters", parameter_details(analysis.fit, terms_of(analysis))),
         *_backtest(analysis),
         card(
@@ -85,9 +84,10 @@ def _backtest(analysis: Analysis) -> list[Any]:
     if (result := analysis.backtest) is None:
         return []
     breaches = card(
-        f"Breaches of the {LEVELS[-1]:.0%} forecast", backtest.breach_graph(analysis, result, "calibrated", LEVELS[-1])
+        f"Breaches of the {LEVELS[-1]:.0%} forecast",
+        track_record.breach_graph(analysis, result, "calibrated", LEVELS[-1]),
     )
-    return [backtest.verdict_card(analysis, result), breaches, backtest.scores_card(result)]
+    return [track_record.verdict_card(analysis, result), breaches, track_record.scores_card(result)]
 
 
 def _markup(part: Any) -> Markup:

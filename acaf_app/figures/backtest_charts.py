@@ -20,7 +20,7 @@ from acaf_app.figures.theme import (
     time_axis,
 )
 from acaf_app.figures.traces import RISKS, SCALES, fitted_axis, span_of, spans
-from acaf_app.formats import Terms
+from acaf_app.text.formats import Terms
 
 
 def breach_chart(forecasts: pd.DataFrame, terms: Terms) -> Figure:

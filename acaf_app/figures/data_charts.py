@@ -21,8 +21,8 @@ from acaf_app.figures.theme import (
     time_axis,
 )
 from acaf_app.figures.traces import SCALES, fitted_axis, maxima_line, span_of, with_gaps
-from acaf_app.formats import Terms
-from acaf_app.plain_text import chart_safe
+from acaf_app.text.formats import Terms
+from acaf_app.text.plain_text import chart_safe
 
 
 def maxima_chart(maxima: pd.DataFrame, terms: Terms, *, with_count: bool) -> Figure:

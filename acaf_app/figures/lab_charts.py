@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from acaf_app.figures.model import tail_lines
+from acaf_app.figures.model_charts import tail_lines
 from acaf_app.figures.theme import (
     DASHES,
     GREEN,

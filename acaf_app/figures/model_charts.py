@@ -23,7 +23,7 @@ from acaf_app.figures.theme import (
     time_axis,
 )
 from acaf_app.figures.traces import RISKS, SILENT, STATES, band, fitted_axis, path_band
-from acaf_app.formats import Terms
+from acaf_app.text.formats import Terms
 
 CHANCE = {"name": "Within chance", "showlegend": True}
 

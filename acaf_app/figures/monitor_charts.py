@@ -36,8 +36,8 @@ from acaf_app.figures.traces import (
     spans,
     with_gaps,
 )
-from acaf_app.formats import Terms
-from acaf_app.plain_text import chart_safe
+from acaf_app.text.formats import Terms
+from acaf_app.text.plain_text import chart_safe
 
 WARM_UP = 250  # a 1-in-100 level from fewer days is little more than a guess, and would stretch the axis
 DWARFING = 100  # a value this many times the median flattens all the others on a linear axis

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from acaf_app.figures.theme import ENDOPATHIC, EXOPATHIC, GREY, VIOLET, Trace, axis, faded, line, packed, positions
-from acaf_app.formats import Terms
-from acaf_app.plain_text import chart_safe
+from acaf_app.text.formats import Terms
+from acaf_app.text.plain_text import chart_safe
 
 RISKS = {"alpha1": ("Endopathic α₁", ENDOPATHIC, 1.0), "alpha2": ("Exopathic α₂", EXOPATHIC, 1.6)}
 STATES = RISKS | {"sigma": ("Scale σ", VIOLET, 1.0)}

@@ -1,1 +1,1 @@
-"""Background work. A job's record on disk is the truth; a queue only tells workers where to look."""
+"""What a job is, and its queue."""

@@ -11,9 +11,10 @@ from typing import Any
 from acaf_app.jobs.webhook import send_alerts
 from acaf_app.settings import Settings
 from acaf_core import InputError
+from acaf_core import workspace as operations
 from acaf_core.data import AmbiguousInput
 from acaf_core.progress import Progress, portion
-from acaf_core.workspace import Workspace, fitting, importing, lab, updating
+from acaf_core.workspace import Workspace
 
 QUICK, LONG = LANES = ("quick", "long")
 
@@ -35,12 +36,12 @@ class Kind:
 
 
 def _read(task: Task, options: dict[str, Any] | None = None) -> str:
-    importing.read_draft(task.workspace, task.subject, options, task.progress)
+    operations.read_draft(task.workspace, task.subject, options, task.progress)
     return ""
 
 
 def _download(task: Task) -> str:
-    importing.download_draft(task.workspace, task.subject, task.progress)
+    operations.download_draft(task.workspace, task.subject, task.progress)
     return ""
 
 
@@ -48,7 +49,7 @@ def _fit(
     task: Task, model: str | None = None, estimator: str | None = None, labels: str = "auto", name: str | None = None
 ) -> str:
     before = task.workspace.open(task.subject)
-    after = fitting.fit_analysis(task.workspace, task.subject, model, estimator, labels, name, task.progress)
+    after = operations.fit_analysis(task.workspace, task.subject, model, estimator, labels, name, task.progress)
     if before.is_draft:
         return ""
     return "Refitted." if after.manifest.fit != before.manifest.fit else "Nothing has changed since the fit in use."
@@ -59,8 +60,8 @@ def _create(task: Task, model: str | None = None, estimator: str | None = None, 
     workspace, subject = task.workspace, task.subject
     if workspace.open(subject).is_draft:
         try:
-            importing.read_draft(workspace, subject, None, portion(task.progress, 0, 0.6))
-            fitting.fit_analysis(workspace, subject, model, estimator, labels, None, portion(task.progress, 0.6, 1))
+            operations.read_draft(workspace, subject, None, portion(task.progress, 0, 0.6))
+            operations.fit_analysis(workspace, subject, model, estimator, labels, None, portion(task.progress, 0.6, 1))
         except Exception:
             workspace.discard_draft(subject)
             raise
@@ -68,27 +69,27 @@ def _create(task: Task, model: str | None = None, estimator: str | None = None, 
 
 
 def _add_days(task: Task, upload: str, options: dict[str, Any] | None = None, replace_overlap: bool = False) -> str:
-    message = updating.add_days(task.workspace, task.subject, upload, options or {}, replace_overlap, task.progress)
+    message = operations.add_days(task.workspace, task.subject, upload, options or {}, replace_overlap, task.progress)
     _send_alerts(task)
     return message
 
 
 def _refresh(task: Task, accept_partial: bool = False) -> str:
     try:
-        message = updating.refresh(task.workspace, task.subject, accept_partial, task.progress)
+        message = operations.refresh(task.workspace, task.subject, accept_partial, task.progress)
     finally:
         _send_alerts(task)
     return message
 
 
 def _revise(task: Task, source: str, change: str) -> str:
-    return updating.revise_source(task.workspace, task.subject, source, change, task.progress)
+    return operations.revise_source(task.workspace, task.subject, source, change, task.progress)
 
 
 def _backtest(task: Task, start: int | None = None, refit_every: int | None = None, window: int | None = None) -> str:
     given = {"start": start, "refit_every": refit_every, "window": window}
     chosen = {name: value for name, value in given.items() if value not in (None, "")}
-    fitting.backtest_analysis(task.workspace, task.subject, chosen, _cores(), task.progress)
+    operations.backtest_analysis(task.workspace, task.subject, chosen, _cores(), task.progress)
     return "The backtest is ready."
 
 
@@ -98,12 +99,12 @@ def _cores() -> int:
 
 
 def _volatility(task: Task) -> str:
-    fitting.measure_volatility(task.workspace, task.subject, task.progress)
+    operations.measure_volatility(task.workspace, task.subject, task.progress)
     return ""
 
 
 def _study(task: Task) -> str:
-    lab.complete_run(task.workspace, task.subject, task.progress)
+    operations.complete_run(task.workspace, task.subject, task.progress)
     return ""
 
 
@@ -150,7 +151,7 @@ def remedies(kind: str, error: InputError, job_arguments: dict[str, Any]) -> lis
             {"label": label, "arguments": job_arguments | {"options": options | {error.option: value}}}
             for value, label in error.choices
         ]
-    if isinstance(error, updating.PartialDownload):
+    if isinstance(error, operations.PartialDownload):
         return [
             {"label": "Retry the failed tickers", "arguments": {}},
             {"label": "Add the days without them", "arguments": {"accept_partial": True}},

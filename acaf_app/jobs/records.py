@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from acaf_core import InputError
-from acaf_core.workspace.files import (
+from acaf_core.workspace import (
     DAY,
     DISK_FULL,
     NotFound,

@@ -5,9 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import requests
 
-from acaf_core.workspace import Workspace, deliver_alerts
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.manifest import RaisedAlert
+from acaf_core.workspace import Analysis, RaisedAlert, Workspace, deliver_alerts
 
 log = logging.getLogger(__name__)
 

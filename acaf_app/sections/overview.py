@@ -10,15 +10,13 @@ from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import badge, card, folded_card, muted, notice, row, small_print, table
 from acaf_app.components.controls import action_button, form, link_button, text
 from acaf_app.components.series import terms_of
-from acaf_app.figures.data import sparkline
-from acaf_app.formats import NOTHING, day, moment, share
+from acaf_app.figures.data_charts import sparkline
 from acaf_app.locations import analysis_url, draft_url
 from acaf_app.services import jobs, workspace
+from acaf_app.text.formats import NOTHING, day, moment, share
 from acaf_core.model import FEWEST_DAYS
 from acaf_core.risk import Attention
-from acaf_core.workspace import Analysis
-from acaf_core.workspace.ranking import Broken
-from acaf_core.workspace.store import DRAFTS, TRASH, TRASH_DAYS
+from acaf_core.workspace import DRAFTS, TRASH, TRASH_DAYS, Analysis, Broken
 
 URGENCY = ((60, "Look now", "bad"), (20, "Watch", "warn"), (10, "Stale", ""), (0, "Calm", "good"))
 

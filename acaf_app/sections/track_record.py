@@ -11,9 +11,9 @@ from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import badge, card, facts, folded, folded_card, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import form, job_button, number
 from acaf_app.components.series import terms_of
-from acaf_app.figures import backtest as charts
-from acaf_app.formats import counted, day, figure, fixed, moment, p_value, percent
-from acaf_core.data.repairs import some
+from acaf_app.figures import backtest_charts as charts
+from acaf_app.text.formats import counted, day, figure, fixed, moment, p_value, percent
+from acaf_core.data import some
 from acaf_core.model import parameter_table
 from acaf_core.risk import LEVELS, METHOD_TITLES, TEST_MEANINGS, Backtest, BacktestOptions
 from acaf_core.workspace import Analysis

@@ -3,20 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from acaf_app.components import updates
 from acaf_app.components.controls import action_button
 from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw, start_job
-from acaf_app.components.lab_forms import study_arguments
-from acaf_app.components.overview import rename_form
-from acaf_app.components.refits import refit_form
 from acaf_app.locations import analysis_url, draft_url, url
+from acaf_app.sections.data import updates
+from acaf_app.sections.lab.forms import study_arguments
+from acaf_app.sections.model.refits import refit_form
+from acaf_app.sections.overview import rename_form
 from acaf_app.services import jobs, workspace
 from acaf_app.web.transfers import delete_with_jobs, start_draft
+from acaf_core import workspace as operations
 from acaf_core.data import Exclusion, ImportOptions, yahoo
 from acaf_core.risk import AlertRules
-from acaf_core.workspace import editing, importing, lab
-from acaf_core.workspace.alerting import mark_alerts
-from acaf_core.workspace.files import Conflict
+from acaf_core.workspace import Conflict, mark_alerts
 
 ACTIONS: dict[str, Callable[..., None]] = {}
 
@@ -43,7 +42,7 @@ def _done() -> None:
 def example(preset: str) -> None:
     opened = next((one for one in workspace().readable() if one.manifest.example == preset), None)
     if opened is None:
-        opened = importing.draft_from_example(workspace(), preset)
+        opened = operations.draft_from_example(workspace(), preset)
         start_draft(opened, "create")
     go_to(analysis_url(opened.id))
 
@@ -53,7 +52,7 @@ def download(replaces: str | None = None, **fields: Any) -> None:
     request = yahoo.YahooRequest.from_json(fields)
     request.check()
     name = next((ready.label for ready in yahoo.TICKER_LISTS if ready.tickers == request.tickers), None)
-    draft = importing.draft_from_yahoo(workspace(), request, name)
+    draft = operations.draft_from_yahoo(workspace(), request, name)
     start_draft(draft, "download")
     if replaces and workspace().open(replaces).is_draft:
         delete_with_jobs(replaces)
@@ -63,7 +62,7 @@ def download(replaces: str | None = None, **fields: Any) -> None:
 @_action
 def read_draft(analysis: str, options: dict[str, Any], name: str | None = None, **_model: str) -> None:
     if name:
-        editing.rename(workspace(), analysis, name, workspace().open(analysis).manifest.name)
+        operations.rename(workspace(), analysis, name, workspace().open(analysis).manifest.name)
     start_job("read", analysis, options=options)
 
 
@@ -78,13 +77,13 @@ def fit_draft(analysis: str, options: dict[str, Any], **choices: str) -> None:
 
 @_action
 def stop_asking_for(analysis: str, tickers: list[str]) -> None:
-    editing.stop_asking_for(workspace(), analysis, tickers)
+    operations.stop_asking_for(workspace(), analysis, tickers)
     redraw()
 
 
 @_action
 def copy(analysis: str) -> None:
-    draft = importing.draft_from_analysis(workspace(), analysis)
+    draft = operations.draft_from_analysis(workspace(), analysis)
     start_draft(draft, "read")
     go_to(draft_url(draft.id))
 
@@ -119,14 +118,14 @@ def show_rename(analysis: str) -> None:
 
 @_action
 def rename(analysis: str, name: str, seen: str) -> None:
-    editing.rename(workspace(), analysis, name, seen)
+    operations.rename(workspace(), analysis, name, seen)
     _done()
 
 
 @_action
 def exclude(analysis: str, ticker: str, stamp: str | None) -> None:
     exclusion = Exclusion(ticker, stamp)
-    editing.exclude(workspace(), analysis, exclusion)
+    operations.exclude(workspace(), analysis, exclusion)
     notify(
         f"Excluded {exclusion}.",
         undo=action_button("Undo", "include", look="small", analysis=analysis, **exclusion.to_json()),
@@ -136,7 +135,7 @@ def exclude(analysis: str, ticker: str, stamp: str | None) -> None:
 
 @_action
 def include(analysis: str, ticker: str, stamp: str | None) -> None:
-    editing.include(workspace(), analysis, Exclusion(ticker, stamp))
+    operations.include(workspace(), analysis, Exclusion(ticker, stamp))
     clear_notices()
     redraw()
 
@@ -148,7 +147,7 @@ def show_refit(analysis: str) -> None:
 
 @_action
 def use_fit(analysis: str, fit: str, seen: str) -> None:
-    editing.use_fit(workspace(), analysis, fit, seen)
+    operations.use_fit(workspace(), analysis, fit, seen)
     notify("That fit is now in use. The other is kept on the Model page.")
     redraw()
 
@@ -156,7 +155,7 @@ def use_fit(analysis: str, fit: str, seen: str) -> None:
 @_action
 def relabel(analysis: str, rule: str, seen: str) -> None:
     before = workspace().open_fitted(analysis).fit.params
-    after = editing.rename_risks(workspace(), analysis, rule, seen).fit.params
+    after = operations.rename_risks(workspace(), analysis, rule, seen).fit.params
     notify("This rule gives the same names." if dict(after) == dict(before) else "The two risks have changed names.")
     redraw()
 
@@ -187,7 +186,7 @@ def save_alert_rules(
 ) -> None:
     level = None if breach_level == "off" else float(breach_level)
     rules = AlertRules(alpha_below=alpha_below, breach_level=level, **switches)
-    editing.set_watch(workspace(), analysis, rules, refresh_daily, seen)
+    operations.set_watch(workspace(), analysis, rules, refresh_daily, seen)
     notify("Saved.")
     _done()
 
@@ -212,11 +211,11 @@ def dismiss_failure(subject: str) -> None:
 
 @_action
 def run_study(study: str, **fields: Any) -> None:
-    run = lab.create_run(workspace(), study, *study_arguments(study, workspace(), fields))
+    run = operations.create_run(workspace(), study, *study_arguments(study, workspace(), fields))
     try:
         jobs().submit("study", run.id)
     except BaseException:
-        lab.remove_run(workspace(), run.id)
+        operations.remove_run(workspace(), run.id)
         raise
     go_to(url("lab", run=run.id))
 
@@ -224,6 +223,6 @@ def run_study(study: str, **fields: Any) -> None:
 @_action
 def remove_run(run: str) -> None:
     jobs().records.cancel_all(run)
-    lab.remove_run(workspace(), run)
+    operations.remove_run(workspace(), run)
     go_to(url("lab"))
     redraw()

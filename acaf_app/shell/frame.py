@@ -8,16 +8,15 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, empty_state, muted, row, stack, tabs
+from acaf_app.components.blocks import badge, empty_state, heading, stack, tabs
 from acaf_app.components.controls import action_button, link_button
 from acaf_app.components.job_strip import failure_notice, watch
 from acaf_app.components.series import describe_series
-from acaf_app.exports import DOWNLOADS
+from acaf_app.exports.downloads import DOWNLOADS
 from acaf_app.locations import analysis_url, draft_url, url
+from acaf_app.refusals import explain
 from acaf_app.services import jobs, workspace
-from acaf_app.web.responses import explain
-from acaf_core.workspace import Analysis
-from acaf_core.workspace.files import is_id
+from acaf_core.workspace import Analysis, is_id
 
 Layout = Callable[..., Component]
 TABS = {"": "Monitor", "data": "Data", "model": "Model", "backtest": "Backtest"}
@@ -43,11 +42,6 @@ def page(subject: str = "") -> Callable[[Layout], Layout]:
 
 def dead_end(title: str, cause: str) -> Component:
     return stack(html.H1(title), empty_state(cause, "", link_button("Go to the overview", url(), "primary")))
-
-
-def heading(title: Any, lead: Any = None, *actions: Any) -> Component:
-    words = html.Div([html.H1(title), muted(lead) if lead else None], className="grow")
-    return row(words, row(*actions), className="spread")
 
 
 def analysis_frame(analysis_id: str, tab: str, body: Callable[[Analysis], list[Any]]) -> Component:

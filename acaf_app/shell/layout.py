@@ -6,12 +6,12 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Dash, Input, dcc, html, page_container
 from dash.development.base_component import Component
 
-from acaf_app.actions import perform
 from acaf_app.components.attributes import attributes
 from acaf_app.components.job_strip import install_job_strip, job_strip
 from acaf_app.figures.theme import FONT
 from acaf_app.locations import url
 from acaf_app.services import services
+from acaf_app.shell.actions import perform
 
 SECTIONS = {"Overview": "", "New analysis": "new", "Lab": "lab", "Guide": "guide"}
 THEME: Any = {

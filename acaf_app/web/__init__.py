@@ -1,1 +1,1 @@
-"""The HTTP side: the server, who may use it, uploads, downloads and the API."""
+"""HTTP: access, uploads, downloads and the API."""

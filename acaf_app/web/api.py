@@ -7,18 +7,18 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request
 from flask.typing import ResponseReturnValue
 
-from acaf_app.exports import paths_table
+from acaf_app.exports.downloads import paths_table
 from acaf_app.jobs.records import Job
-from acaf_app.json_rows import json_rows
 from acaf_app.locations import analysis_url, url
 from acaf_app.services import jobs, workspace
+from acaf_app.text.json_rows import json_rows
 from acaf_app.web.transfers import delete_with_jobs, send_download, start_draft
 from acaf_app.web.uploads import received_upload
 from acaf_core import InputError
+from acaf_core import workspace as operations
 from acaf_core.data import Exclusion, ImportOptions
 from acaf_core.model import fit_record
-from acaf_core.workspace import editing, importing
-from acaf_core.workspace.files import NotFound
+from acaf_core.workspace import NotFound
 
 api = Blueprint("api", __name__)
 
@@ -36,7 +36,7 @@ def list_analyses() -> ResponseReturnValue:
 def create_analysis() -> ResponseReturnValue:
     with received_upload() as (upload_id, fields):
         _only(fields, "name", "options", "model", "estimator", "labels")
-        draft = importing.draft_from_upload(workspace(), upload_id, fields.pop("name", None), _options(fields))
+        draft = operations.draft_from_upload(workspace(), upload_id, fields.pop("name", None), _options(fields))
     return _accepted(start_draft(draft, "create", **fields))
 
 
@@ -77,7 +77,7 @@ def add_days(analysis_id: str) -> ResponseReturnValue:
 @api.route("analyses/<analysis_id>/exclusions", methods=["POST", "DELETE"])
 def change_exclusions(analysis_id: str) -> ResponseReturnValue:
     workspace().open_fitted(analysis_id)
-    change = editing.exclude if request.method == "POST" else editing.include
+    change = operations.exclude if request.method == "POST" else operations.include
     body = _body()
     _only(body, "ticker", "stamp")  # a misspelt stamp would exclude the whole ticker
     return jsonify(exclusions=change(workspace(), analysis_id, Exclusion.from_json(body)).manifest.exclusions)

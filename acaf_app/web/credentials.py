@@ -6,7 +6,7 @@ import time
 from collections import deque
 
 from acaf_app.settings import Settings
-from acaf_core.workspace.files import locked, staged
+from acaf_core.workspace import locked, staged
 
 MOST_FAILURES = 5
 WINDOW_SECONDS = 60

@@ -3,34 +3,13 @@
 import logging
 import time
 
-from dash.exceptions import DependencyException
 from flask import Flask, Response, g, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
-from werkzeug.exceptions import HTTPException
 
-from acaf_app.jobs.records import QueueFull
+from acaf_app.refusals import explain
 from acaf_app.web.origin import is_https
-from acaf_core import InputError
-from acaf_core.workspace.files import DISK_FULL, Conflict, Damaged, NotFound, is_disk_full
 
 log = logging.getLogger(__name__)
-
-STATUSES = {NotFound: 404, Conflict: 409, Damaged: 409, QueueFull: 503, InputError: 400}
-
-
-def explain(error: Exception) -> tuple[int, str]:
-    """An HTTP status and a message that is fit to show."""
-    if isinstance(error, HTTPException):
-        return error.code or 500, error.description or error.name
-    if isinstance(error, DependencyException):
-        return 404, "There is no such file. Reload the page."
-    if is_disk_full(error):
-        return 507, DISK_FULL
-    for kind, status in STATUSES.items():
-        if isinstance(error, kind):
-            return status, str(error)
-    log.error("request raised", exc_info=error)
-    return 500, "Something went wrong inside the program. The server's log has the details."
 
 
 def install_responses(server: Flask, script_hashes: list[str]) -> None:

@@ -6,12 +6,13 @@ from typing import Any
 from flask import Blueprint, Response, abort, jsonify, send_file
 from flask.typing import ResponseReturnValue
 
-from acaf_app.exports import DOWNLOADS, file_name
+from acaf_app.exports.downloads import DOWNLOADS, file_name
 from acaf_app.jobs.records import Job
 from acaf_app.locations import draft_url
 from acaf_app.services import jobs, workspace
 from acaf_app.web.uploads import received_upload
-from acaf_core.workspace import Analysis, importing
+from acaf_core import workspace as operations
+from acaf_core.workspace import Analysis
 
 transfers = Blueprint("transfers", __name__)
 
@@ -41,7 +42,7 @@ def send_download(analysis_id: str, name: str) -> Response:
 @transfers.post("uploads")
 def upload() -> ResponseReturnValue:
     with received_upload() as (upload_id, _):
-        draft = importing.draft_from_upload(workspace(), upload_id)
+        draft = operations.draft_from_upload(workspace(), upload_id)
     start_draft(draft, "read")
     return jsonify(page=draft_url(draft.id))
 

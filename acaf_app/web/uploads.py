@@ -13,7 +13,7 @@ from werkzeug.formparser import FormDataParser
 
 from acaf_app.services import workspace
 from acaf_core import InputError
-from acaf_core.workspace.files import DISK_FULL, new_id, remove, staged
+from acaf_core.workspace import DISK_FULL, new_id, remove, staged
 
 FRAMING_BYTES = 2**16
 BROKEN = "The upload broke off before its end, so nothing was kept. Send it again."

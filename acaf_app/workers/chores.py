@@ -6,8 +6,7 @@ from datetime import UTC, datetime
 from acaf_app.jobs.webhook import send_alerts
 from acaf_app.services import Services
 from acaf_core import InputError
-from acaf_core.workspace import Analysis, is_refresh_due
-from acaf_core.workspace.store import ANALYSES, DRAFTS
+from acaf_core.workspace import ANALYSES, DRAFTS, Analysis, is_refresh_due
 
 log = logging.getLogger(__name__)
 

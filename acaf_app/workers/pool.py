@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 from acaf_app.jobs.kinds import LANES, QUICK
-from acaf_app.jobs.runner import GRACE_SECONDS
+from acaf_app.workers.runner import GRACE_SECONDS
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ class WorkerPool:
                 log.warning("worker died; replacing it", extra={"worker": process.pid, "status": process.returncode})
                 process.communicate()
             # -P keeps the current folder off the import path. A session of its own keeps Ctrl+C from the worker.
-            command = [sys.executable, "-P", "-m", "acaf_app.jobs.worker", *lanes]
+            command = [sys.executable, "-P", "-m", "acaf_app.workers.worker", *lanes]
             self._processes[slot] = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
 
     def close(self) -> None:

@@ -13,7 +13,7 @@ from acaf_app.jobs.signals import Interrupted, Stop
 from acaf_app.logs import current_job
 from acaf_app.services import services, workspace
 from acaf_core import InputError
-from acaf_core.workspace.files import DISK_FULL, is_disk_full
+from acaf_core.workspace import DISK_FULL, is_disk_full
 
 log = logging.getLogger(__name__)
 

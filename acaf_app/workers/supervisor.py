@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from filelock import FileLock, Timeout
 
-from acaf_app.jobs.chores import do_chores
-from acaf_app.jobs.pool import WorkerPool
 from acaf_app.services import Services
+from acaf_app.workers.chores import do_chores
+from acaf_app.workers.pool import WorkerPool
 
 log = logging.getLogger(__name__)
 

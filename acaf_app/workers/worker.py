@@ -1,4 +1,4 @@
-"""A warm worker process on the default queue: `python -m acaf_app.jobs.worker LANE...`, started by the pool."""
+"""A warm worker process on the default queue: `python -m acaf_app.workers.worker LANE...`, started by the pool."""
 
 import logging
 import os
@@ -10,12 +10,12 @@ import time
 from threadpoolctl import threadpool_limits
 
 from acaf_app.jobs.queues import DiskQueue
-from acaf_app.jobs.runner import run_job
 from acaf_app.jobs.signals import Stop
-from acaf_app.jobs.warming import warm_up_in_turn
 from acaf_app.services import services
+from acaf_app.workers.runner import run_job
+from acaf_app.workers.warming import warm_up_in_turn
 
-log = logging.getLogger("acaf_app.jobs.worker")
+log = logging.getLogger("acaf_app.workers.worker")
 
 POLL_SECONDS = 0.05
 

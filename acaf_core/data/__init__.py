@@ -1,13 +1,13 @@
 """Files and downloads to prices to maxima, with a record of every repair. Yahoo is in `acaf_core.data.yahoo`."""
 
-from acaf_core.data.append import AppendReport, Disagreement, append_panel
 from acaf_core.data.limits import Limits
-from acaf_core.data.maxima import Exclusion, daily_maxima
 from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOptions, Option
-from acaf_core.data.panel import Panel, Reading, load_panel, save_panel
+from acaf_core.data.panel.append import AppendReport, Disagreement, append_panel
+from acaf_core.data.panel.maxima import Exclusion, daily_maxima
+from acaf_core.data.panel.panel import Panel, Reading, load_panel, save_panel
+from acaf_core.data.panel.review import Suspect, frequent_sources, price_window, suspects
 from acaf_core.data.reader import read_panel
-from acaf_core.data.repairs import Repair
-from acaf_core.data.review import Suspect, frequent_sources, price_window, suspects
+from acaf_core.data.repairs import Repair, some
 
 __all__ = [
     "OPTIONS",

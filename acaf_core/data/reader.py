@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from acaf_core.data.assembly import Assembly
-from acaf_core.data.columns import plan_columns
-from acaf_core.data.conventions import settle
-from acaf_core.data.extraction import Conventions, Extraction
+from acaf_core.data.assembly.assembly import Assembly
+from acaf_core.data.extraction.conventions import settle
+from acaf_core.data.extraction.extraction import Conventions, Extraction
+from acaf_core.data.extraction.survey import Survey
+from acaf_core.data.files.inputs import open_sources
 from acaf_core.data.limits import Limits
 from acaf_core.data.options import OPTIONS, ImportOptions
-from acaf_core.data.panel import Panel
-from acaf_core.data.plan import Plan
+from acaf_core.data.panel.panel import Panel
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.sources import open_sources
-from acaf_core.data.survey import Survey
+from acaf_core.data.tables.columns import plan_columns
+from acaf_core.data.tables.plan import Plan
 from acaf_core.progress import Progress, portion, silent
 
 

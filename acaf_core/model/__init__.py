@@ -5,22 +5,23 @@ A `Fit` is the whole result. Below it lie arrays: `dynamics_of(fit)` or `estimat
 `expected_shortfall`, `attribution`, `tail_share` and `draw`. The studies are in `acaf_core.model.studies`.
 """
 
-from acaf_core.model.bands import path_bands
-from acaf_core.model.comparison import Comparison, compare_variants
-from acaf_core.model.diagnostics import Check, Diagnostics, diagnose
-from acaf_core.model.distribution import States
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.estimation import Estimate, estimate
-from acaf_core.model.explanation import news_impact, parameter_table
-from acaf_core.model.fitting import fit, relabel
-from acaf_core.model.health import split_supported, suggests_penalised
-from acaf_core.model.labels import LABEL_RULES, Labels, likeness
-from acaf_core.model.records import fit_record, restore_fit
-from acaf_core.model.result import Fit, FitWarning, dynamics_of
-from acaf_core.model.series import FEWEST_DAYS, fittable
-from acaf_core.model.simulation import PRESETS, checked_parameters, paths_at, simulate
-from acaf_core.model.variants import ESTIMATORS, MODELS, NAMES, SYMBOLS
-from acaf_core.model.volatility import mean_garch_volatility, volatility_correlation
+from acaf_core.model.checks.bands import path_bands
+from acaf_core.model.checks.comparison import Comparison, compare_variants
+from acaf_core.model.checks.diagnostics import Check, Diagnostics, diagnose
+from acaf_core.model.checks.explanation import news_impact, parameter_table
+from acaf_core.model.checks.volatility import mean_garch_volatility, volatility_correlation
+from acaf_core.model.compiled import Floats, floats, kernel
+from acaf_core.model.estimation.estimation import Estimate, estimate
+from acaf_core.model.estimation.labels import LABEL_RULES, Labels, likeness
+from acaf_core.model.family.distribution import States
+from acaf_core.model.family.dynamics import Dynamics
+from acaf_core.model.family.series import FEWEST_DAYS, fittable
+from acaf_core.model.family.variants import ESTIMATORS, MODELS, NAMES, SYMBOLS, require_choice
+from acaf_core.model.fits.fitting import fit, relabel
+from acaf_core.model.fits.health import RELIABLE_DAYS, split_supported, suggests_penalised
+from acaf_core.model.fits.records import fit_record, restore_fit
+from acaf_core.model.fits.result import Fit, FitWarning, dynamics_of
+from acaf_core.model.simulation import PRESETS, checked_parameters, paths_at, require_count, simulate
 from acaf_core.model.warming import warm_up
 
 __all__ = [

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.result import ByName, Fit, dynamics_of, path_table
-from acaf_core.model.series import as_series
-from acaf_core.model.variants import MODELS, NAMES, require_choice
+from acaf_core.model.family.dynamics import Dynamics
+from acaf_core.model.family.series import as_series
+from acaf_core.model.family.variants import MODELS, NAMES, require_choice
+from acaf_core.model.fits.result import ByName, Fit, dynamics_of, path_table
 
 MOST_DAYS = 1_000_000
 _BURN_IN = 2000
@@ -44,10 +44,10 @@ PRESETS = MappingProxyType({
 })
 # fmt: on
 
-Source = str | Fit | Mapping[str, Any]  # a preset's name, a fit, or parameters by name
+ParameterSet = str | Fit | Mapping[str, Any]  # a preset's name, a fit, or parameters by name
 
 
-def simulate(source: Source, days: int, seed: int = 0) -> pd.DataFrame:
+def simulate(source: ParameterSet, days: int, seed: int = 0) -> pd.DataFrame:
     """Draw a series from "sp500", "ge" or "btc", from a fit, or from parameters by name.
 
     Returns q with its true sigma, alpha1, alpha2 and dominant, on made-up weekdays from 3 January 2000. A longer
@@ -71,7 +71,7 @@ def simulate(source: Source, days: int, seed: int = 0) -> pd.DataFrame:
     return path_table(dynamics, pd.Series(q)).iloc[_BURN_IN:].set_axis(pd.DatetimeIndex(dates, name="date"))
 
 
-def paths_at(params: Source, q: Any) -> pd.DataFrame:
+def paths_at(params: ParameterSet, q: Any) -> pd.DataFrame:
     """The paths of q at given parameters, without fitting. Each recursion starts at its stationary mean."""
     theta, series = checked_parameters(params), as_series(q)
     if series.empty:
@@ -79,7 +79,7 @@ def paths_at(params: Source, q: Any) -> pd.DataFrame:
     return path_table(Dynamics.stationary(theta, series), series)
 
 
-def checked_parameters(source: Source) -> tuple[float, ...]:
+def checked_parameters(source: ParameterSet) -> tuple[float, ...]:
     """The parameters in the paper's order. Without any delta they describe the one-source model."""
     if isinstance(source, str):
         require_choice("parameter set", source, PRESETS)
@@ -139,7 +139,7 @@ def require_count(what: str, value: Any, least: int, most: int) -> None:
         raise InputError(f"{what} must be a whole number {span}, not {value!r}.")
 
 
-def true_parameters(source: Source) -> tuple[str, dict[str, float]]:
+def true_parameters(source: ParameterSet) -> tuple[str, dict[str, float]]:
     """The simplest variant that holds these parameters, and the parameters as a fit of it would write them."""
     theta = checked_parameters(source)
     blocks = np.reshape(theta[:-1], (-1, 4))

@@ -1,8 +1,8 @@
 """Paying for compilation before anyone is waiting."""
 
-from acaf_core.model.bands import path_bands
-from acaf_core.model.fitting import fit
-from acaf_core.model.result import dynamics_of
+from acaf_core.model.checks.bands import path_bands
+from acaf_core.model.fits.fitting import fit
+from acaf_core.model.fits.result import dynamics_of
 from acaf_core.model.simulation import simulate
 
 

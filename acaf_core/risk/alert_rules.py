@@ -8,9 +8,9 @@ import pandas as pd
 
 from acaf_core.errors import InputError
 from acaf_core.risk.days import Day, as_day
-from acaf_core.risk.empirical import LEVELS
-from acaf_core.risk.forecasts import column
-from acaf_core.risk.outlook import Outlook, broken_level
+from acaf_core.risk.forecasting.empirical import LEVELS
+from acaf_core.risk.forecasting.forecasts import column
+from acaf_core.risk.forecasting.outlook import Outlook, broken_level
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,51 @@
 """Analyses on disk, and the operations on them that pages, the API and jobs all share."""
 
 from acaf_core.risk import warm_up
-from acaf_core.workspace.alerting import deliver_alerts
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.store import Workspace
-from acaf_core.workspace.updating import is_refresh_due
+from acaf_core.workspace.alerting import deliver_alerts, mark_alerts
+from acaf_core.workspace.editing import (
+    exclude,
+    include,
+    rename,
+    rename_risks,
+    set_watch,
+    stop_asking_for,
+    use_fit,
+    watch_settings,
+)
+from acaf_core.workspace.importing import (
+    download_draft,
+    draft_from_analysis,
+    draft_from_example,
+    draft_from_upload,
+    draft_from_yahoo,
+    read_draft,
+)
+from acaf_core.workspace.lab import LabRun, complete_run, create_run, list_runs, open_run, remove_run
+from acaf_core.workspace.modelling import backtest_analysis, fit_analysis, measure_volatility
+from acaf_core.workspace.ranking import Broken, rank_analyses
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.commits import maxima_digest
+from acaf_core.workspace.storage.files import (
+    DAY,
+    DISK_FULL,
+    Conflict,
+    Damaged,
+    NotFound,
+    checked_id,
+    is_disk_full,
+    is_id,
+    locked,
+    move,
+    new_id,
+    now,
+    older_than,
+    read_json,
+    remove,
+    staged,
+    write_json,
+)
+from acaf_core.workspace.storage.manifest import RaisedAlert, Source
+from acaf_core.workspace.storage.store import ANALYSES, DRAFTS, TRASH, TRASH_DAYS, Workspace
+from acaf_core.workspace.updating import PartialDownload, add_days, is_refresh_due, refresh, revise_source
 
 __all__ = ["Analysis", "Workspace", "deliver_alerts", "is_refresh_due", "warm_up"]

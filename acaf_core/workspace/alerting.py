@@ -8,12 +8,11 @@ from datetime import datetime
 import pandas as pd
 
 from acaf_core.model import split_supported
-from acaf_core.risk import Alert, AlertRules, alerts
-from acaf_core.risk.days import Day
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.files import now
-from acaf_core.workspace.manifest import Manifest, RaisedAlert
-from acaf_core.workspace.store import Workspace
+from acaf_core.risk import Alert, AlertRules, Day, alerts
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.files import now
+from acaf_core.workspace.storage.manifest import Manifest, RaisedAlert
+from acaf_core.workspace.storage.store import Workspace
 
 
 def alerts_after(analysis: Analysis, day: Day | pd.Timestamp) -> list[Alert]:

@@ -8,11 +8,11 @@ from acaf_core.errors import InputError
 from acaf_core.model import fit_record, relabel
 from acaf_core.risk import AlertRules
 from acaf_core.workspace.alerting import withdraw_alerts
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.commits import commit_data, commit_result, proposing
-from acaf_core.workspace.files import Conflict
-from acaf_core.workspace.manifest import Manifest, Saved, Source
-from acaf_core.workspace.store import Workspace
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.commits import commit_data, commit_result, proposing
+from acaf_core.workspace.storage.files import Conflict
+from acaf_core.workspace.storage.manifest import Manifest, Saved, Source
+from acaf_core.workspace.storage.store import Workspace
 
 LONGEST_NAME = 100
 FIT_CHANGED = "Someone else has changed the fit since this page was drawn, so nothing was done. Look at it again first."

@@ -11,13 +11,13 @@ from acaf_core.data import ImportOptions, yahoo
 from acaf_core.errors import InputError
 from acaf_core.model import PRESETS, simulate
 from acaf_core.progress import Progress, portion, silent
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.commits import commit_data
 from acaf_core.workspace.editing import checked_name
-from acaf_core.workspace.files import Conflict, new_id, now, staged
-from acaf_core.workspace.manifest import Manifest, Source
-from acaf_core.workspace.sources import fingerprinted
-from acaf_core.workspace.store import Workspace
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.commits import commit_data
+from acaf_core.workspace.storage.files import Conflict, new_id, now, staged
+from acaf_core.workspace.storage.manifest import Manifest, Source
+from acaf_core.workspace.storage.sources import fingerprinted
+from acaf_core.workspace.storage.store import Workspace
 
 EXAMPLE_SEED = 2  # the first with which all three examples fit without a warning
 

@@ -9,7 +9,7 @@ from typing import Any
 from acaf_core.errors import InputError
 from acaf_core.model import studies
 from acaf_core.progress import Progress, silent
-from acaf_core.workspace.files import (
+from acaf_core.workspace.storage.files import (
     NotFound,
     checked_id,
     damage_reported,
@@ -20,9 +20,9 @@ from acaf_core.workspace.files import (
     staged,
     write_json,
 )
-from acaf_core.workspace.manifest import FORMAT, check_format
-from acaf_core.workspace.results import load_result, save_result
-from acaf_core.workspace.store import Workspace
+from acaf_core.workspace.storage.manifest import FORMAT, check_format
+from acaf_core.workspace.storage.results import load_result, save_result
+from acaf_core.workspace.storage.store import Workspace
 
 STUDIES: dict[str, Callable[..., Any]] = {
     "recovery": studies.recovery_study,

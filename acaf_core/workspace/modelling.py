@@ -7,11 +7,11 @@ from acaf_core.errors import InputError
 from acaf_core.model import fit, fit_record, mean_garch_volatility
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.risk import BacktestOptions, backtest
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.commits import commit_result
 from acaf_core.workspace.editing import checked_name
-from acaf_core.workspace.manifest import Manifest, Saved
-from acaf_core.workspace.store import Workspace
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.commits import commit_result
+from acaf_core.workspace.storage.manifest import Manifest, Saved
+from acaf_core.workspace.storage.store import Workspace
 
 
 def fit_analysis(

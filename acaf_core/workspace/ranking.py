@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from acaf_core.errors import InputError
 from acaf_core.risk import Attention, attention
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.files import NotFound
-from acaf_core.workspace.store import Workspace
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.files import NotFound
+from acaf_core.workspace.storage.store import Workspace
 
 log = logging.getLogger(__name__)
 

@@ -6,19 +6,18 @@ from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from acaf_core.data import ImportOptions, yahoo
-from acaf_core.data.repairs import some
+from acaf_core.data import ImportOptions, some, yahoo
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.risk import AlertRules, refresh_alerts
 from acaf_core.workspace.alerting import alerts_after, with_alerts, withdraw_alerts
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.commits import commit_data, proposing
-from acaf_core.workspace.files import NotFound, move, now, remove
 from acaf_core.workspace.importing import downloaded, require_prices
-from acaf_core.workspace.manifest import Manifest, Source
-from acaf_core.workspace.sources import extended, fingerprinted
-from acaf_core.workspace.store import Workspace
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.commits import commit_data, proposing
+from acaf_core.workspace.storage.files import NotFound, move, now, remove
+from acaf_core.workspace.storage.manifest import Manifest, Source
+from acaf_core.workspace.storage.sources import extended, fingerprinted
+from acaf_core.workspace.storage.store import Workspace
 
 OVERLAP = timedelta(days=10)  # enough to find the last stored price again on Yahoo's present scale
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acaf_app.figures.monitor import risk_chart
+from acaf_app.figures.monitor_charts import risk_chart
 from acaf_app.figures.traces import band, spans, with_gaps
-from acaf_app.formats import Terms, day, figure, ordinal, share
+from acaf_app.text.formats import Terms, day, figure, ordinal, share
 from acaf_app.web.uploads import safe_name
 from acaf_core.workspace import Workspace
 from tests.support.samples import fitted, maxima_csv

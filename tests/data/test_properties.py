@@ -11,9 +11,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from acaf_core import InputError
-from acaf_core.data import OPTIONS, append_panel, daily_maxima, delimited, suspects
-from acaf_core.data.dates import parse_clock, parse_day, stamp_kind
-from acaf_core.data.numbers import rough_number
+from acaf_core.data import OPTIONS, append_panel, daily_maxima, suspects
+from acaf_core.data.cells.dates import parse_clock, parse_day, stamp_kind
+from acaf_core.data.cells.numbers import rough_number
+from acaf_core.data.files import delimited
 from tests.data import pitfalls, vendors
 from tests.data.market import assert_maxima, expected_daily, expected_intraday, read, write
 

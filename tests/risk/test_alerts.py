@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from acaf_core import InputError
-from acaf_core.risk import AlertRules, Reading, alerts, attention, outlook, refresh_alerts
+from acaf_core.risk import AlertRules, Gauge, alerts, attention, outlook, refresh_alerts
 
 HISTORY = pd.DataFrame(
     {
@@ -70,14 +70,14 @@ def test_impossible_rules_are_refused(rule):
 
 def test_attention_ranks_the_pressing_first(pinned, q):
     calm = replace(
-        outlook(pinned, q), dominant="endopathic", dominant_days=9, last_breach=None, var99=Reading(0.3, 0, 40)
+        outlook(pinned, q), dominant="endopathic", dominant_days=9, last_breach=None, var99=Gauge(0.3, 0, 40)
     )
     ranked = [
         attention(calm, open_alerts=2),
         attention(replace(calm, last_breach=0.99)),
         attention(replace(calm, dominant="exopathic", dominant_is_usual=False, dominant_days=0)),
         attention(replace(calm, dominant="exopathic", dominant_is_usual=False)),
-        attention(replace(calm, var99=Reading(0.4, 0, 85))),
+        attention(replace(calm, var99=Gauge(0.4, 0, 85))),
         attention(replace(calm, last_breach=0.99), stale=True),
         attention(calm, stale=True),
         attention(calm),

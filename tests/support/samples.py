@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.model import simulate
-from acaf_core.workspace import fitting, importing
-from acaf_core.workspace.files import DAY, new_id
+from acaf_core.workspace import importing, modelling
+from acaf_core.workspace.storage.files import DAY, new_id
 
 
 def prices(days=400, tickers=("AAA", "BBB", "CCC", "DDD", "EEE", "FFF"), seed=0):
@@ -42,4 +42,4 @@ def aged(path, days):
 def fitted(workspace, content, name=None, **choices):
     draft = importing.draft_from_upload(workspace, uploaded(workspace, content), name)
     importing.read_draft(workspace, draft.id)
-    return fitting.fit_analysis(workspace, draft.id, **choices)
+    return modelling.fit_analysis(workspace, draft.id, **choices)

@@ -6,9 +6,9 @@ import pytest
 from acaf_core import InputError
 from acaf_core.data import AmbiguousInput, Exclusion
 from acaf_core.risk import AlertRules
-from acaf_core.workspace import editing, fitting, importing
-from acaf_core.workspace.files import Conflict, Damaged, NotFound
+from acaf_core.workspace import editing, importing, modelling
 from acaf_core.workspace.ranking import rank_analyses
+from acaf_core.workspace.storage.files import Conflict, Damaged, NotFound
 from tests.support.samples import aged, csv, fitted, maxima_csv, prices, uploaded
 
 
@@ -20,7 +20,7 @@ def test_an_analysis_is_listed_only_once_it_is_fitted(workspace):
     draft = importing.draft_from_upload(workspace, uploaded(workspace, csv(prices(60))))
     importing.read_draft(workspace, draft.id)
     with pytest.raises(InputError, match="at least 100"):
-        fitting.fit_analysis(workspace, draft.id)
+        modelling.fit_analysis(workspace, draft.id)
     assert workspace.ids() == []
     assert workspace.open(draft.id).manifest.results == []
 
@@ -43,7 +43,7 @@ def test_the_next_worst_loss_stands_in_until_the_exclusion_is_taken_back(workspa
     assert excluded.has_fitted_days_changed
     assert excluded.fit.paths.equals(analysis.fit.paths)
 
-    refitted = fitting.fit_analysis(workspace, analysis.id)
+    refitted = modelling.fit_analysis(workspace, analysis.id)
     assert refitted.fit.paths["q"][worst.stamp] == pytest.approx(second)
     assert refitted.entry("fit", refitted.manifest.fit).exclusions == [worst.to_json()]
     assert editing.include(workspace, analysis.id, worst).q.equals(analysis.q)
@@ -80,7 +80,7 @@ def test_overwriting_an_unseen_change_is_refused(workspace, analysis):
     with pytest.raises(Conflict):
         editing.set_watch(workspace, analysis.id, AlertRules(alpha_below=4), False, seen)
 
-    fitting.fit_analysis(workspace, analysis.id, "acf")
+    modelling.fit_analysis(workspace, analysis.id, "acf")
     with pytest.raises(Conflict):
         editing.rename_risks(workspace, analysis.id, "variance", seen=analysis.manifest.fit)
     manifest = workspace.open(analysis.id).manifest
@@ -88,7 +88,7 @@ def test_overwriting_an_unseen_change_is_refused(workspace, analysis):
 
 
 def test_a_refit_can_be_undone(workspace, analysis):
-    refitted = fitting.fit_analysis(workspace, analysis.id, "acf")
+    refitted = modelling.fit_analysis(workspace, analysis.id, "acf")
     assert refitted.earlier_fit == analysis.manifest.fit
     undone = editing.use_fit(workspace, analysis.id, refitted.earlier_fit, seen=refitted.manifest.fit)
     assert undone.paths.equals(analysis.paths)
@@ -96,7 +96,7 @@ def test_a_refit_can_be_undone(workspace, analysis):
 
 
 def test_asking_again_for_the_same_fit_adds_none(workspace, analysis):
-    assert fitting.fit_analysis(workspace, analysis.id).manifest == analysis.manifest
+    assert modelling.fit_analysis(workspace, analysis.id).manifest == analysis.manifest
 
 
 def test_a_copy_keeps_sources_and_exclusions_and_can_be_read_differently(workspace, analysis):

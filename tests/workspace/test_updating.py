@@ -7,7 +7,7 @@ import pytest
 
 from acaf_core import InputError
 from acaf_core.data import Exclusion, yahoo
-from acaf_core.workspace import deliver_alerts, editing, fitting, importing, is_refresh_due, updating
+from acaf_core.workspace import deliver_alerts, editing, importing, is_refresh_due, modelling, updating
 from acaf_core.workspace.ranking import rank_analyses
 from tests.support import fake_yahoo
 from tests.support.samples import csv, fitted, prices, uploaded
@@ -95,7 +95,7 @@ def test_unrelated_data_is_refused_and_changes_nothing(workspace, analysis):
 def test_a_refit_keeps_the_names_with_their_paths(workspace):
     analysis = fitted(workspace, csv(prices(1200)), estimator="penalised")
     add(workspace, analysis, prices(1220).iloc[1190:])
-    refitted = fitting.fit_analysis(workspace, analysis.id)
+    refitted = modelling.fit_analysis(workspace, analysis.id)
     assert (refitted.fit.n, refitted.fit.estimator, refitted.fit.labels.rule) == (1219, "penalised", "previous")
     assert (refitted.paths["dominant"].iloc[:1199] == analysis.paths["dominant"]).mean() > 0.9
 
@@ -119,7 +119,7 @@ def test_an_alert_is_raised_once_ranks_first_and_is_delivered_once(workspace, an
 
 
 def test_a_refresh_survives_yahoo_rewriting_its_history(workspace, fake):
-    analysis = fitting.fit_analysis(workspace, from_yahoo(workspace).id)
+    analysis = modelling.fit_analysis(workspace, from_yahoo(workspace).id)
     whole = from_yahoo(workspace, end=None)
     fake.adjustment = 0.5
     updating.refresh(workspace, analysis.id)
@@ -129,7 +129,7 @@ def test_a_refresh_survives_yahoo_rewriting_its_history(workspace, fake):
 
 
 def test_a_failed_refresh_names_the_network_and_alerts_once(workspace, fake):
-    analysis = fitting.fit_analysis(workspace, from_yahoo(workspace).id)
+    analysis = modelling.fit_analysis(workspace, from_yahoo(workspace).id)
     fake.offline = True
     for _ in range(2):
         with pytest.raises(InputError, match="network"):
@@ -145,7 +145,7 @@ def test_a_partial_refresh_adds_nothing_unless_accepted(workspace, fake):
     asked = fake.calls["AAA"]
     assert importing.download_draft(workspace, draft.id).manifest.sources[0].missing == {}
     assert fake.calls["AAA"] == asked
-    analysis = fitting.fit_analysis(workspace, draft.id)
+    analysis = modelling.fit_analysis(workspace, draft.id)
 
     fake.reset()
     with pytest.raises(updating.PartialDownload, match="FLAKY"):

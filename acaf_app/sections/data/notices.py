@@ -9,9 +9,9 @@ from acaf_app.components.blocks import notice
 from acaf_app.components.controls import action_button, job_button, link_button
 from acaf_app.components.series import terms_of
 from acaf_app.figures.traces import with_gaps
-from acaf_app.formats import counted, day
 from acaf_app.locations import analysis_url
-from acaf_core.data.repairs import some
+from acaf_app.text.formats import counted, day
+from acaf_core.data import some
 from acaf_core.workspace import Analysis
 
 RECENT = 250  # rows; about as far back as the forecast remembers

@@ -21,8 +21,8 @@ from acaf_app.components.blocks import (
 )
 from acaf_app.components.controls import action_button, choice, field, job_button, number, switch, text
 from acaf_app.components.series import terms_of
-from acaf_app.figures.data import maxima_chart
-from acaf_app.formats import counted
+from acaf_app.figures.data_charts import maxima_chart
+from acaf_app.text.formats import counted
 from acaf_core.data import OPTIONS, Option, Panel, Reading
 from acaf_core.workspace import Analysis
 

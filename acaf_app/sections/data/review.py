@@ -10,8 +10,8 @@ from dash.development.base_component import Component
 from acaf_app.components.blocks import card, columns, folded, graph, muted, row, stack, table
 from acaf_app.components.controls import action_button
 from acaf_app.components.series import terms_of
-from acaf_app.figures.data import price_chart, sources_chart, sparkline
-from acaf_app.formats import NOTHING, counted, day, figure, percent
+from acaf_app.figures.data_charts import price_chart, sources_chart, sparkline
+from acaf_app.text.formats import NOTHING, counted, day, figure, percent
 from acaf_core.data import Exclusion, Panel, Suspect, frequent_sources, price_window, suspects
 from acaf_core.workspace import Analysis
 

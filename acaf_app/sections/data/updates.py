@@ -6,17 +6,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, folded, muted, notice, row, small_print, stack, table
-from acaf_app.components.controls import action_button, choice, form, job_button, number, switch
-from acaf_app.components.data_notices import sources_link
+from acaf_app.components.controls import action_button, choice, form, job_button, number, switch, upload_zone
 from acaf_app.components.series import terms_of
-from acaf_app.components.starting import upload_zone
-from acaf_app.formats import counted, day, moment
 from acaf_app.locations import url
+from acaf_app.sections.data.notices import sources_link
 from acaf_app.services import services
-from acaf_core.data.repairs import some
-from acaf_core.workspace import Analysis
-from acaf_core.workspace.editing import watch_settings
-from acaf_core.workspace.manifest import Source
+from acaf_app.text.formats import counted, day, moment
+from acaf_core.data import some
+from acaf_core.workspace import Analysis, Source, watch_settings
 
 MOST_LISTED = 30
 BREACH_LEVELS = {"0.99": "Beyond the 99% forecast", "0.95": "Beyond the 95% forecast", "off": "Never"}

@@ -20,15 +20,15 @@ from acaf_app.components.blocks import (
     table,
 )
 from acaf_app.components.controls import action_button, job_button, link_button
-from acaf_app.components.fitting import interval, warning_notice
 from acaf_app.components.job_strip import failure_notice
-from acaf_app.components.lab_forms import STUDY_FORMS
-from acaf_app.figures import lab as charts
-from acaf_app.formats import figure, fixed, moment, percent
+from acaf_app.figures import lab_charts as charts
 from acaf_app.locations import url
+from acaf_app.sections.lab.forms import STUDY_FORMS
+from acaf_app.sections.model.parameters import interval, warning_notice
 from acaf_app.services import jobs
+from acaf_app.text.formats import figure, fixed, moment, percent
 from acaf_core.model import SYMBOLS, FitWarning
-from acaf_core.workspace.lab import LabRun
+from acaf_core.workspace import LabRun
 
 Result = dict[str, Any]
 

@@ -5,10 +5,10 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, captioned, card, columns, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import action_button, job_button
-from acaf_app.components.fitting import naming, warning_notice
 from acaf_app.components.series import terms_of
-from acaf_app.figures import model as charts
-from acaf_app.formats import fixed, p_value
+from acaf_app.figures import model_charts as charts
+from acaf_app.sections.model.parameters import naming, warning_notice
+from acaf_app.text.formats import fixed, p_value
 from acaf_core.model import MODELS, Fit, diagnose, news_impact, suggests_penalised, volatility_correlation
 from acaf_core.workspace import Analysis
 

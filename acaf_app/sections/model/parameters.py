@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from acaf_app.components.blocks import badge, notice, stack, table
 from acaf_app.components.controls import choice
 from acaf_app.components.series import terms_of
-from acaf_app.formats import NOTHING, Terms, figure, fixed
+from acaf_app.text.formats import NOTHING, Terms, figure, fixed
 from acaf_core.model import ESTIMATORS, LABEL_RULES, MODELS, Fit, FitWarning, parameter_table
 from acaf_core.workspace import Analysis
 

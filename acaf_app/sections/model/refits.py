@@ -5,10 +5,10 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, columns, graph, muted, row, table
 from acaf_app.components.controls import action_button, form, job_button, link_button
-from acaf_app.components.fitting import MODEL_TITLES, fit_fields
-from acaf_app.figures.model import refit_chart
-from acaf_app.formats import figure, fixed, moment, percent
+from acaf_app.figures.model_charts import refit_chart
 from acaf_app.locations import url
+from acaf_app.sections.model.parameters import MODEL_TITLES, fit_fields
+from acaf_app.text.formats import figure, fixed, moment, percent
 from acaf_core.model import parameter_table
 from acaf_core.workspace import Analysis
 

@@ -11,12 +11,12 @@ from dash.development.base_component import Component
 from acaf_app.components.attributes import attributes
 from acaf_app.components.blocks import badge, card, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import action_button, link_button
-from acaf_app.components.fitting import warning_notice
 from acaf_app.components.series import terms_of
-from acaf_app.figures.monitor import risk_chart
+from acaf_app.figures.monitor_charts import risk_chart
 from acaf_app.figures.theme import Figure, positions
-from acaf_app.formats import counted, day, figure
 from acaf_app.locations import analysis_url
+from acaf_app.sections.model.parameters import warning_notice
+from acaf_app.text.formats import counted, day, figure
 from acaf_core.model import MODELS
 from acaf_core.risk import episodes, market_events
 from acaf_core.workspace import Analysis

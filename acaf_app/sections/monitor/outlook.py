@@ -7,11 +7,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, muted, table
-from acaf_app.components.guide import explained
 from acaf_app.components.series import terms_of
-from acaf_app.formats import NOTHING, Terms, day, figure, fixed, ordinal, share
 from acaf_app.locations import analysis_url
-from acaf_core.risk import Reading, what_if
+from acaf_app.sections.guide import explained
+from acaf_app.text.formats import NOTHING, Terms, day, figure, fixed, ordinal, share
+from acaf_core.risk import Gauge, what_if
 from acaf_core.workspace import Analysis
 
 FORECASTS = {"var95": "95% {worst}", "es95": "95% shortfall", "var99": "99% {worst}", "es99": "99% shortfall"}
@@ -88,7 +88,7 @@ def _points(change: float) -> str:
     return f"{fixed(100 * change, 1 if change >= 0.01 else 2)} points"
 
 
-def _context(reading: Reading, size: Callable[[float], str]) -> tuple[str, str]:
+def _context(reading: Gauge, size: Callable[[float], str]) -> tuple[str, str]:
     change = NOTHING
     if reading.change is not None:
         amount = size(abs(reading.change))

@@ -3,21 +3,19 @@
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import card, columns, empty_state, folded, folded_card, notice, row, stack
-from acaf_app.components.controls import action_button, form, job_button, text
-from acaf_app.components.fitting import fit_fields
-from acaf_app.components.frame import heading
+from acaf_app.components.blocks import card, columns, empty_state, folded, folded_card, heading, notice, row, stack
+from acaf_app.components.controls import action_button, form, job_button, text, upload_zone
 from acaf_app.components.job_strip import failure_notice
-from acaf_app.components.reading import download_card, maxima_card, options_card, reading_card, repairs_card
 from acaf_app.components.series import describe_series
-from acaf_app.components.starting import upload_zone, yahoo_form
-from acaf_app.formats import day
 from acaf_app.locations import url
+from acaf_app.sections.data.reading import download_card, maxima_card, options_card, reading_card, repairs_card
+from acaf_app.sections.model.parameters import fit_fields
+from acaf_app.sections.new.starting import yahoo_form
 from acaf_app.services import jobs
+from acaf_app.text.formats import day
 from acaf_core import InputError
 from acaf_core.data import Panel, suspects
-from acaf_core.model import fittable
-from acaf_core.model.health import RELIABLE_DAYS
+from acaf_core.model import RELIABLE_DAYS, fittable
 from acaf_core.workspace import Analysis
 
 

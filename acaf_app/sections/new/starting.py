@@ -8,9 +8,8 @@ from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, columns, muted, notice, row, stack
-from acaf_app.components.controls import action_button, choice, drop_zone, field, form, text
+from acaf_app.components.controls import action_button, choice, field, form, text, upload_zone
 from acaf_app.locations import url
-from acaf_app.services import workspace
 from acaf_core.data import yahoo
 from acaf_core.model import PRESETS
 
@@ -26,12 +25,6 @@ DEFAULT_YEARS = 15
 
 def ways_to_start() -> Component:
     return stack(columns(_upload_card(), _yahoo_card()), _examples_card())
-
-
-def upload_zone(target: str, title: str) -> Component:
-    limit = workspace().limits.upload_bytes
-    detail = f"CSV, text, Excel or Parquet; zipped or not; one file or many; up to {limit / 2**20:,.0f} MB"
-    return drop_zone(target, title, detail, limit)
 
 
 def _upload_card() -> Component:

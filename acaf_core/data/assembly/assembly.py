@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from acaf_core.data import plausibility, shaping
-from acaf_core.data.content import decide_content
-from acaf_core.data.extraction import Extraction
+from acaf_core.data.assembly import plausibility, shaping
+from acaf_core.data.assembly.content import decide_content
+from acaf_core.data.assembly.merging import Merged, merge, without_duplicates
+from acaf_core.data.assembly.units import decide_units, losses_from_returns
+from acaf_core.data.cells.stamps import SECOND
+from acaf_core.data.extraction.extraction import Extraction
+from acaf_core.data.extraction.observations import changes
 from acaf_core.data.limits import Limits
-from acaf_core.data.maxima import series_counts, stamp_seconds
-from acaf_core.data.merging import Merged, merge, without_duplicates
-from acaf_core.data.observations import changes
 from acaf_core.data.options import AmbiguousInput, ImportOptions
-from acaf_core.data.panel import DAY, Panel, Points, Reading, stamp_label
+from acaf_core.data.panel.maxima import series_counts, stamp_seconds
+from acaf_core.data.panel.panel import DAY, Panel, Points, Reading, stamp_label
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.stamps import SECOND
-from acaf_core.data.units import decide_units, losses_from_returns
 from acaf_core.errors import InputError
 
 _DAY = DAY * SECOND

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from acaf_core.data.extraction import Extraction
-from acaf_core.data.merging import Merged
+from acaf_core.data.assembly.merging import Merged
+from acaf_core.data.cells.vocabulary import PRICE_ROLES, RETURN_ROLES
+from acaf_core.data.extraction.extraction import Extraction
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.vocabulary import PRICE_ROLES, RETURN_ROLES
 from acaf_core.errors import InputError
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acaf_core.data.extraction import Extraction
-from acaf_core.data.naming import Label
-from acaf_core.data.observations import Observations, changes, joined
+from acaf_core.data.cells.stamps import SECOND
+from acaf_core.data.extraction.extraction import Extraction
+from acaf_core.data.extraction.observations import Observations, changes, joined
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
-from acaf_core.data.panel import series_starts, stamp_label
+from acaf_core.data.panel.panel import series_starts, stamp_label
 from acaf_core.data.repairs import Repairs
-from acaf_core.data.stamps import SECOND
+from acaf_core.data.tables.naming import Label
 
 
 @dataclass

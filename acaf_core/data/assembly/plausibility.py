@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acaf_core.data.dates import stamp_kind
-from acaf_core.data.numbers import has_number
+from acaf_core.data.cells.dates import stamp_kind
+from acaf_core.data.cells.numbers import has_number
 from acaf_core.data.options import AmbiguousInput, ImportOptions
-from acaf_core.data.panel import Points, series_starts
-from acaf_core.data.plan import Plan
+from acaf_core.data.panel.panel import Points, series_starts
 from acaf_core.data.repairs import Repairs, some
+from acaf_core.data.tables.plan import Plan
 from acaf_core.errors import InputError
 
 _LARGE_FALL = 0.15

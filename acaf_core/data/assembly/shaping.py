@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acaf_core.data.observations import Observations, changes
+from acaf_core.data.cells.stamps import SECOND
+from acaf_core.data.extraction.observations import Observations, changes
 from acaf_core.data.options import ImportOptions, session_seconds
-from acaf_core.data.panel import DAY, Points, series_starts, stamp_label
+from acaf_core.data.panel.panel import DAY, Points, series_starts, stamp_label
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.stamps import SECOND
 from acaf_core.errors import InputError
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from acaf_core.data.extraction import Extraction
-from acaf_core.data.merging import Merged
+from acaf_core.data.assembly.merging import Merged
+from acaf_core.data.cells.vocabulary import plain
+from acaf_core.data.extraction.extraction import Extraction
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
-from acaf_core.data.vocabulary import plain
 from acaf_core.errors import InputError
 
 _SCALES = {"percent": 100, "log-percent": 100, "basis-points": 10_000}

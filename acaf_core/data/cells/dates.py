@@ -5,7 +5,7 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from acaf_core.data.vocabulary import WEEKDAY, month_number, plain
+from acaf_core.data.cells.vocabulary import WEEKDAY, month_number, plain
 
 _EPOCH = date(1970, 1, 1).toordinal()
 EXCEL_EPOCH = 25_569  # the serial of 1970-01-01

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from acaf_core.data.evidence import Evidence
+from acaf_core.data.cells.evidence import Evidence
+from acaf_core.data.cells.vocabulary import CURRENCIES, MISSING
 from acaf_core.data.repairs import Repairs, shortened
-from acaf_core.data.vocabulary import CURRENCIES, MISSING
 
 _SPACES = " \u00a0\u202f\u2009"
 # Each step is a pattern and its replacement, in the syntax common to Python and Arrow.

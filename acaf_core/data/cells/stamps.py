@@ -8,8 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from acaf_core.data.dates import COMPACT_CLOCK, EXCEL_EPOCH, STAMP, Day, parse_clock, parse_day
-from acaf_core.data.evidence import Evidence
+from acaf_core.data.cells.dates import COMPACT_CLOCK, EXCEL_EPOCH, STAMP, Day, parse_clock, parse_day
+from acaf_core.data.cells.evidence import Evidence
 from acaf_core.errors import InputError
 
 SECOND = 1_000_000

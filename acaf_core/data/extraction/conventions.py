@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from acaf_core.data.dates import parse_day
-from acaf_core.data.evidence import Evidence
-from acaf_core.data.extraction import Conventions, Extraction
-from acaf_core.data.numbers import likelier_mark
+from acaf_core.data.cells.dates import parse_day
+from acaf_core.data.cells.evidence import Evidence
+from acaf_core.data.cells.numbers import likelier_mark
+from acaf_core.data.cells.stamps import year_comes_first
+from acaf_core.data.extraction.extraction import Conventions, Extraction
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
-from acaf_core.data.panel import DAY, Reading, stamp_label
-from acaf_core.data.stamps import year_comes_first
+from acaf_core.data.panel.panel import DAY, Reading, stamp_label
 from acaf_core.errors import InputError
 
 _MEANINGS = {

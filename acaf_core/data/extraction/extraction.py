@@ -7,17 +7,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from acaf_core.data import naming
-from acaf_core.data.grid import Block
+from acaf_core.data.cells.numbers import NumberParser
+from acaf_core.data.cells.stamps import NONE, SECOND, StampParser, Stamps, with_colons
+from acaf_core.data.cells.vocabulary import MISSING_CODES, RETURN_ROLES
+from acaf_core.data.extraction.observations import Observations, last_in_interval
+from acaf_core.data.extraction.rows import RowSorter
+from acaf_core.data.files.grid import Block
 from acaf_core.data.limits import Limits
-from acaf_core.data.numbers import NumberParser
-from acaf_core.data.observations import Observations, last_in_interval
 from acaf_core.data.options import ImportOptions
-from acaf_core.data.plan import Plan, Strand
 from acaf_core.data.repairs import Repairs, shortened, some
-from acaf_core.data.rows import RowSorter
-from acaf_core.data.stamps import NONE, SECOND, StampParser, Stamps, with_colons
-from acaf_core.data.vocabulary import MISSING_CODES, RETURN_ROLES
+from acaf_core.data.tables import naming
+from acaf_core.data.tables.plan import Plan, Strand
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acaf_core.data.stamps import SECOND
+from acaf_core.data.cells.stamps import SECOND
 
 _DAY = 86_400 * SECOND
 

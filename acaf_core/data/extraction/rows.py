@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from acaf_core.data.grid import Block
-from acaf_core.data.headings import title_ticker
-from acaf_core.data.numbers import rough_number
-from acaf_core.data.plan import Plan
+from acaf_core.data.cells.numbers import rough_number
+from acaf_core.data.cells.stamps import NONE
+from acaf_core.data.cells.vocabulary import MISSING, SUMMARY, plain
+from acaf_core.data.files.grid import Block
 from acaf_core.data.repairs import Repairs, shortened
-from acaf_core.data.stamps import NONE
-from acaf_core.data.vocabulary import MISSING, SUMMARY, plain
+from acaf_core.data.tables.headings import title_ticker
+from acaf_core.data.tables.plan import Plan
 from acaf_core.errors import InputError
 
 _MOST_NOTES = 1000  # in a row

@@ -2,16 +2,16 @@
 
 from pathlib import PurePosixPath
 
-from acaf_core.data.binary_tables import parquet_grid, workbook_grids
-from acaf_core.data.columns import plan_columns
-from acaf_core.data.decoding import NoTable
-from acaf_core.data.delimited import delimited_grid
-from acaf_core.data.extraction import Extraction
+from acaf_core.data.cells.vocabulary import VALUE_ROLES, role
+from acaf_core.data.extraction.extraction import Extraction
+from acaf_core.data.files.binary_tables import parquet_grid, workbook_grids
+from acaf_core.data.files.decoding import NoTable
+from acaf_core.data.files.delimited import delimited_grid
+from acaf_core.data.files.inputs import InputFile
 from acaf_core.data.options import ImportOptions
-from acaf_core.data.plan import Plan
-from acaf_core.data.sources import Source
-from acaf_core.data.table import find_table
-from acaf_core.data.vocabulary import VALUE_ROLES, role
+from acaf_core.data.tables.columns import plan_columns
+from acaf_core.data.tables.plan import Plan
+from acaf_core.data.tables.table import find_table
 
 
 class Survey:
@@ -21,7 +21,7 @@ class Survey:
         self.refusals: list[NoTable] = []
         self.sheets: dict[str, None] = {}
 
-    def plans(self, source: Source) -> list[Plan]:
+    def plans(self, source: InputFile) -> list[Plan]:
         before, plans = len(self.refusals), []
         try:
             if source.kind == "workbook":

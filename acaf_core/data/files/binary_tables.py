@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from acaf_core.data.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, grid_of_rows
+from acaf_core.data.files.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, grid_of_rows
+from acaf_core.data.files.inputs import InputFile
 from acaf_core.data.options import AmbiguousInput
-from acaf_core.data.sources import Source
 from acaf_core.errors import InputError
 
 
@@ -27,7 +27,7 @@ def _readable(name: str, what: str) -> Iterator[None]:
         raise InputError(f"{name}: This {what} cannot be opened. Save it again, or as CSV.") from error
 
 
-def workbook_grids(source: Source, wanted: str | None) -> tuple[list[Grid], list[str]]:
+def workbook_grids(source: InputFile, wanted: str | None) -> tuple[list[Grid], list[str]]:
     """The visible sheets, or the wanted one, and the names of all."""
     with _readable(source.name, "workbook is damaged or has a password, and"), source.opener() as stored:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(stored.read()))
@@ -65,7 +65,7 @@ def _text(cell: object) -> str:
     return str(cell)
 
 
-def parquet_grid(source: Source) -> Grid:
+def parquet_grid(source: InputFile) -> Grid:
     def batches(cells: int) -> Iterator[tuple[list[str], list[pa.Array], float]]:
         with _readable(source.name, "Parquet file is damaged, and"), source.opener() as stored:
             file = pq.ParquetFile(stored)

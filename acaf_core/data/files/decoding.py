@@ -4,8 +4,8 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from acaf_core.data.sources import Source
-from acaf_core.data.vocabulary import role
+from acaf_core.data.cells.vocabulary import role
+from acaf_core.data.files.inputs import InputFile
 from acaf_core.errors import InputError
 
 _MARKS = (
@@ -34,7 +34,7 @@ class NoTable(InputError):
 
 
 class Text:
-    def __init__(self, source: Source, encoding: str | None) -> None:
+    def __init__(self, source: InputFile, encoding: str | None) -> None:
         self.source = source
         self.encoding = encoding  # stays None while all is ASCII, so that the first other byte decides
         self.guessed = False  # from the statistics of its letters alone

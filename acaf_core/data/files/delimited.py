@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from acaf_core.data.dates import stamp_kind
-from acaf_core.data.decoding import NoTable, Text
-from acaf_core.data.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, block_of_rows, grid_of_rows
-from acaf_core.data.numbers import rough_number
+from acaf_core.data.cells.dates import stamp_kind
+from acaf_core.data.cells.numbers import rough_number
+from acaf_core.data.files.decoding import NoTable, Text
+from acaf_core.data.files.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, block_of_rows, grid_of_rows
+from acaf_core.data.files.inputs import InputFile
 from acaf_core.data.options import ImportOptions
-from acaf_core.data.sources import Source
 from acaf_core.errors import InputError
 
 BLOCK_BYTES = 2 * 2**20  # for each thousand columns: small blocks stay in the cache, but each column has a cost
@@ -26,7 +26,7 @@ _GAPS = {"aligned": re.compile(rb" {2,}"), "space": re.compile(rb'[ \t]+(?=(?:[^
 _DESCRIPTIONS = {"aligned": "text in aligned columns", "none": "text in one column"}
 
 
-def delimited_grid(source: Source, options: ImportOptions) -> Grid:
+def delimited_grid(source: InputFile, options: ImportOptions) -> Grid:
     text = Text(source, options.encoding)
     start = b""
     with closing(cast(Any, text.pieces(_HEAD_BYTES))) as pieces:

@@ -31,7 +31,7 @@ _DEEPEST = 3
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     name: str  # as the user knows it: from the folder or archive they gave, never the server's path
     kind: str  # text, workbook or parquet
     size: int  # as stored, for progress
@@ -88,7 +88,7 @@ def _undamaged(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def open_sources(paths: Iterable[Path | str], limits: Limits) -> Iterator[list[Source]]:
+def open_sources(paths: Iterable[Path | str], limits: Limits) -> Iterator[list[InputFile]]:
     with ExitStack() as stack:
         finder = _Finder(Allowance(limits), stack)
         files = [file for path in paths for file in finder.walk(Path(path))]
@@ -136,7 +136,7 @@ class _Finder:
         self.allowance.count(1, path.stat().st_size, name)
         return path, name, alone
 
-    def identify(self, name: str, opener: Callable[[], Any], size: int, alone: bool, depth: int) -> Iterator[Source]:
+    def identify(self, name: str, opener: Callable[[], Any], size: int, alone: bool, depth: int) -> Iterator[InputFile]:
         """By content: names and extensions are often wrong."""
         if depth > _DEEPEST:
             raise InputError(f"{name}: Archives are packed inside each other too deeply. Unpack them first.")
@@ -149,7 +149,7 @@ class _Finder:
         is_zip, is_tar = start.startswith((b"PK\x03\x04", b"PK\x05\x06")), start[257:262] == b"ustar"
         kind = "parquet" if start.startswith(b"PAR1") else "workbook" if start[:4] == b"\xd0\xcf\x11\xe0" else "text"
         if kind == "text" and not (is_zip or is_tar or start.startswith(tuple(_COMPRESSIONS))):
-            yield Source(name, kind, size, opener, unpacker, self.allowance, alone)
+            yield InputFile(name, kind, size, opener, unpacker, self.allowance, alone)
             return
         with _undamaged(name):
             if unpacker or isinstance(stored, zipfile.ZipExtFile):  # these formats need to seek
@@ -163,16 +163,16 @@ class _Finder:
             elif is_tar:
                 yield from self._tar(name, opener, depth)
             else:
-                yield Source(name, kind, size, opener, None, self.allowance, alone)
+                yield InputFile(name, kind, size, opener, None, self.allowance, alone)
 
-    def _zip(self, name: str, opener: Callable[[], Any], size: int, alone: bool, depth: int) -> Iterator[Source]:
+    def _zip(self, name: str, opener: Callable[[], Any], size: int, alone: bool, depth: int) -> Iterator[InputFile]:
         with opener() as stored, zipfile.ZipFile(stored) as archive:
             members = archive.infolist()
         unpacked = sum(member.file_size for member in members)
         self.allowance.limits.check("unpacked_bytes", unpacked, name)
         if _WORKBOOK_PARTS & {member.filename for member in members}:
             self.allowance.unpack(object(), unpacked, name)
-            yield Source(name, "workbook", size, opener, None, self.allowance, alone)
+            yield InputFile(name, "workbook", size, opener, None, self.allowance, alone)
             return
         members = [member for member in members if not member.filename.endswith("/") and not _hidden(member.filename)]
         self.allowance.count(len(members) - 1, 0, name)
@@ -184,7 +184,7 @@ class _Finder:
                 f"{name}/{_slashed(member.filename)}", open_member, member.file_size, False, depth + 1
             )
 
-    def _tar(self, name: str, opener: Callable[[], Any], depth: int) -> Iterator[Source]:
+    def _tar(self, name: str, opener: Callable[[], Any], depth: int) -> Iterator[InputFile]:
         self.allowance.count(-1, 0, name)
         with opener() as stored, tarfile.open(fileobj=stored, mode="r:") as archive:
             for member in archive:

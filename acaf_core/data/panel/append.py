@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from acaf_core.data.maxima import worst_rows
-from acaf_core.data.panel import DAY, Panel, Points, stamp_label
+from acaf_core.data.panel.maxima import worst_rows
+from acaf_core.data.panel.panel import DAY, Panel, Points, stamp_label
 from acaf_core.data.repairs import some
 from acaf_core.errors import InputError
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acaf_core.data.panel import DAY, Panel, date_index
+from acaf_core.data.panel.panel import DAY, Panel, date_index
 from acaf_core.errors import InputError
 
 

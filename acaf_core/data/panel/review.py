@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from acaf_core.data.maxima import Exclusion, daily_maxima, remaining_losses, stamp_seconds, worst_rows
-from acaf_core.data.panel import DAY, Panel
+from acaf_core.data.panel.maxima import Exclusion, daily_maxima, remaining_losses, stamp_seconds, worst_rows
+from acaf_core.data.panel.panel import DAY, Panel
 from acaf_core.errors import InputError
 
 _CANDIDATES = 400

@@ -4,15 +4,15 @@ import re
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from acaf_core.data.date_column import date_kind
-from acaf_core.data.decoding import NoTable
-from acaf_core.data.naming import date_in_name
-from acaf_core.data.numbers import rough_number
+from acaf_core.data.cells.numbers import rough_number
+from acaf_core.data.cells.vocabulary import DATE_ROLES, VALUE_ROLES, WEEKDAY, plain, role
+from acaf_core.data.files.decoding import NoTable
 from acaf_core.data.options import AmbiguousInput, ImportOptions
-from acaf_core.data.plan import Columns, Keys, Plan, Strand, Values, When
-from acaf_core.data.table import Table
-from acaf_core.data.value_columns import choose_values
-from acaf_core.data.vocabulary import DATE_ROLES, VALUE_ROLES, WEEKDAY, plain, role
+from acaf_core.data.tables.date_column import date_kind
+from acaf_core.data.tables.naming import date_in_name
+from acaf_core.data.tables.plan import Columns, Keys, Plan, Strand, Values, When
+from acaf_core.data.tables.table import Table
+from acaf_core.data.tables.value_columns import choose_values
 from acaf_core.errors import InputError
 
 

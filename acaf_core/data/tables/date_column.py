@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from acaf_core.data.dates import parse_day, stamp_kind
-from acaf_core.data.grid import Row
-from acaf_core.data.numbers import has_number
-from acaf_core.data.vocabulary import DATE_ROLES, LETTERS, meaning, role
+from acaf_core.data.cells.dates import parse_day, stamp_kind
+from acaf_core.data.cells.numbers import has_number
+from acaf_core.data.cells.vocabulary import DATE_ROLES, LETTERS, meaning, role
+from acaf_core.data.files.grid import Row
 
 
 def names_dates(*headings: str) -> bool:

@@ -3,9 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from acaf_core.data.grid import Row
-from acaf_core.data.table import Table
-from acaf_core.data.vocabulary import (
+from acaf_core.data.cells.vocabulary import (
     DATATYPES,
     DATE_ROLES,
     FIELD_ROLES,
@@ -16,6 +14,8 @@ from acaf_core.data.vocabulary import (
     plain,
     role,
 )
+from acaf_core.data.files.grid import Row
+from acaf_core.data.tables.table import Table
 
 _BARE = ("price", 1000)  # a heading that is only a ticker, beside others that name a field
 _TITLE_TICKER = re.compile(r"[A-Z0-9^][A-Z0-9.=^/-]{0,11}( [A-Z]{2})?( (Equity|Index|Curncy|Comdty))?")

@@ -5,9 +5,9 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from acaf_core.data.dates import parse_day
-from acaf_core.data.table import Table
-from acaf_core.data.vocabulary import FILE_NOISE
+from acaf_core.data.cells.dates import parse_day
+from acaf_core.data.cells.vocabulary import FILE_NOISE
+from acaf_core.data.tables.table import Table
 
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz))+$", re.IGNORECASE)
 _PERIODS = re.compile(

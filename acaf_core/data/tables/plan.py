@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from acaf_core.data.dates import stamp_kind
-from acaf_core.data.headings import Headings, read_headings
-from acaf_core.data.numbers import rough_number
+from acaf_core.data.cells.dates import stamp_kind
+from acaf_core.data.cells.numbers import rough_number
+from acaf_core.data.cells.vocabulary import MISSING
 from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.repairs import some
-from acaf_core.data.table import Table, column_named, column_names
-from acaf_core.data.vocabulary import MISSING
+from acaf_core.data.tables.headings import Headings, read_headings
+from acaf_core.data.tables.table import Table, column_named, column_names
 
 
 @dataclass(frozen=True)

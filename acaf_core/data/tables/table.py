@@ -4,15 +4,15 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from acaf_core.data.date_column import find_dates, names_dates
-from acaf_core.data.dates import stamp_kind
-from acaf_core.data.decoding import NoTable
-from acaf_core.data.delimited import unwrapped
-from acaf_core.data.grid import Grid, Row
-from acaf_core.data.numbers import has_number, rough_number
+from acaf_core.data.cells.dates import stamp_kind
+from acaf_core.data.cells.numbers import has_number, rough_number
+from acaf_core.data.cells.vocabulary import VALUE_ROLES, plain, role
+from acaf_core.data.files.decoding import NoTable
+from acaf_core.data.files.delimited import unwrapped
+from acaf_core.data.files.grid import Grid, Row
 from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.repairs import some
-from acaf_core.data.vocabulary import VALUE_ROLES, plain, role
+from acaf_core.data.tables.date_column import find_dates, names_dates
 from acaf_core.errors import InputError
 
 _SAMPLE_CELLS = 4000

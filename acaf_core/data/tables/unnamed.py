@@ -4,9 +4,9 @@ from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
-from acaf_core.data.dates import parse_day
-from acaf_core.data.numbers import rough_number
-from acaf_core.data.table import Table
+from acaf_core.data.cells.dates import parse_day
+from acaf_core.data.cells.numbers import rough_number
+from acaf_core.data.tables.table import Table
 
 
 def is_counter(cells: list[str]) -> bool:

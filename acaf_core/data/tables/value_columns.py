@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from acaf_core.data.date_column import date_kind
-from acaf_core.data.decoding import NoTable
-from acaf_core.data.plan import Columns, Keys, Values, When
-from acaf_core.data.unnamed import bar_columns, erratic, is_counter, move_as_one, price_like, shadow_each_other
-from acaf_core.data.vocabulary import DATE_ROLES, PRICE_ROLES, RETURN_ROLES, VALUE_ROLES, meaning, plain, role
+from acaf_core.data.cells.vocabulary import DATE_ROLES, PRICE_ROLES, RETURN_ROLES, VALUE_ROLES, meaning, plain, role
+from acaf_core.data.files.decoding import NoTable
+from acaf_core.data.tables.date_column import date_kind
+from acaf_core.data.tables.plan import Columns, Keys, Values, When
+from acaf_core.data.tables.unnamed import bar_columns, erratic, is_counter, move_as_one, price_like, shadow_each_other
 
 _OWN_COLUMNS = "each series' own column"
 _OR_WIDE = "or, if each is a series of its own, the layout with a column for each series (wide)."

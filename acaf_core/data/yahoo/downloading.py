@@ -19,20 +19,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from acaf_core.data.repairs import shortened
-from acaf_core.data.ticker_lists import SURVIVORSHIP, TICKER_LISTS, TickerList
-from acaf_core.data.yahoo_request import INTERVALS, YahooRequest, parse_tickers
+from acaf_core.data.yahoo.request import INTERVALS, YahooRequest
 from acaf_core.progress import Progress, silent
-
-__all__ = [
-    "INTERVALS",
-    "SURVIVORSHIP",
-    "TICKER_LISTS",
-    "Outcome",
-    "TickerList",
-    "YahooRequest",
-    "download",
-    "parse_tickers",
-]
 
 BACK_OFF = (2.0, 8.0, 30.0, 60.0)  # seconds to wait after each refusal of one ticker
 _TIMEOUT = 8

@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.special import ndtr
 
 from acaf_core.model.compiled import floats
-from acaf_core.model.fitting import curvature_of
-from acaf_core.model.result import Fit, dynamics_of, series_of
-from acaf_core.model.series import as_series
-from acaf_core.model.variants import MODELS, STATES
+from acaf_core.model.family.series import as_series
+from acaf_core.model.family.variants import MODELS, STATES
+from acaf_core.model.fits.fitting import curvature_of
+from acaf_core.model.fits.result import Fit, dynamics_of, series_of
 
 Z_95 = 1.959964
 _WIDEST = 10.0  # in logarithms: a band this wide already says that nothing is known

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from acaf_core.model.estimation import Estimate, estimate
-from acaf_core.model.health import AIC_MARGIN
-from acaf_core.model.series import fittable
-from acaf_core.model.variants import MODELS, require_choice
+from acaf_core.model.estimation.estimation import Estimate, estimate
+from acaf_core.model.family.series import fittable
+from acaf_core.model.family.variants import MODELS, require_choice
+from acaf_core.model.fits.health import AIC_MARGIN
 from acaf_core.progress import Progress, silent
 
 

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from acaf_core.model.bands import Z_95
+from acaf_core.model.checks.bands import Z_95
 from acaf_core.model.compiled import Floats
-from acaf_core.model.health import uniform_distance
-from acaf_core.model.result import Fit, dynamics_of, series_of
+from acaf_core.model.fits.health import uniform_distance
+from acaf_core.model.fits.result import Fit, dynamics_of, series_of
 
 _SIGNIFICANCE = 0.05
 _BINS = 20

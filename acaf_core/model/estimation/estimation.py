@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from acaf_core.model.compiled import Floats, floats
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.labels import Labels, name_sources
-from acaf_core.model.search import search
-from acaf_core.model.series import fittable
-from acaf_core.model.surface import Surface
-from acaf_core.model.uncertainty import Curvature
-from acaf_core.model.variants import ESTIMATORS, MODELS, require_choice
+from acaf_core.model.estimation.labels import Labels, name_sources
+from acaf_core.model.estimation.search import search
+from acaf_core.model.estimation.surface import Surface
+from acaf_core.model.estimation.uncertainty import Curvature
+from acaf_core.model.family.dynamics import Dynamics
+from acaf_core.model.family.series import fittable
+from acaf_core.model.family.variants import ESTIMATORS, MODELS, require_choice
 
 
 @dataclass(frozen=True)

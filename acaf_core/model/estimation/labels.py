@@ -7,11 +7,11 @@ from types import MappingProxyType
 import numpy as np
 
 from acaf_core.model.compiled import Floats
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.likelihood import GAP, LEVEL, MEMORY, SIZE, SWING
-from acaf_core.model.search import search
-from acaf_core.model.surface import Surface
-from acaf_core.model.uncertainty import Curvature
+from acaf_core.model.estimation.likelihood import GAP, LEVEL, MEMORY, SIZE, SWING
+from acaf_core.model.estimation.search import search
+from acaf_core.model.estimation.surface import Surface
+from acaf_core.model.estimation.uncertainty import Curvature
+from acaf_core.model.family.dynamics import Dynamics
 
 LABEL_RULES = MappingProxyType(
     {

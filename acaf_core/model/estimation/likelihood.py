@@ -22,7 +22,7 @@ import math
 import numpy as np
 
 from acaf_core.model.compiled import Floats, kernel
-from acaf_core.model.vector_math import EXP_LIMIT, exp, log
+from acaf_core.model.estimation.vector_math import EXP_LIMIT, exp, log
 
 SIZE = 13
 LEVEL, MEMORY, SWING, RATE = range(4)  # places within a state's block of four

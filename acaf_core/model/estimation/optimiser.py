@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from acaf_core.model.compiled import Floats, kernel
-from acaf_core.model.likelihood import SIZE, evaluate, new_scratch
+from acaf_core.model.estimation.likelihood import SIZE, evaluate, new_scratch
 
 LOWER, UPPER, CENTRE, PRECISION = range(4)  # rows of `terms`: the box, and the Gaussian penalty
 _LONGEST_STEP = 1.0  # in any one working coordinate

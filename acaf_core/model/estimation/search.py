@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from acaf_core.model.compiled import Floats, floats
-from acaf_core.model.likelihood import LEVEL, MEMORY
-from acaf_core.model.surface import Peak, Surface, block
+from acaf_core.model.estimation.likelihood import LEVEL, MEMORY
+from acaf_core.model.estimation.surface import Peak, Surface, block
 from acaf_core.progress import Progress, silent
 
 # By the number of moving states, for one source and for two: the fresh starts, and the restarts of each state.

@@ -8,10 +8,21 @@ import numpy as np
 
 from acaf_core.errors import InputError
 from acaf_core.model.compiled import Floats, floats
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.likelihood import GAP, KNEE, MEMORY, RATE, SIZE, SWING, drive, evaluate, new_scratch, to_natural
-from acaf_core.model.optimiser import CENTRE, LOWER, PRECISION, UPPER, climb
-from acaf_core.model.variants import Variant
+from acaf_core.model.estimation.likelihood import (
+    GAP,
+    KNEE,
+    MEMORY,
+    RATE,
+    SIZE,
+    SWING,
+    drive,
+    evaluate,
+    new_scratch,
+    to_natural,
+)
+from acaf_core.model.estimation.optimiser import CENTRE, LOWER, PRECISION, UPPER, climb
+from acaf_core.model.family.dynamics import Dynamics
+from acaf_core.model.family.variants import Variant
 
 _LARGEST_EXPONENT = 600.0  # of exp(rate · q), which the paper's weights must be able to hold
 

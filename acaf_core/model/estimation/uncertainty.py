@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from acaf_core.model.compiled import Floats, floats, kernel
-from acaf_core.model.likelihood import GAP, SIZE
-from acaf_core.model.optimiser import PRECISION
-from acaf_core.model.surface import Surface
+from acaf_core.model.estimation.likelihood import GAP, SIZE
+from acaf_core.model.estimation.optimiser import PRECISION
+from acaf_core.model.estimation.surface import Surface
 
 _STEP = 1e-5  # for the Hessian, by central differences of the exact gradient
 

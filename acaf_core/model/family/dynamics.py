@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from acaf_core.model.compiled import Floats, floats, kernel
-from acaf_core.model.distribution import States
-from acaf_core.model.variants import NAMES
+from acaf_core.model.family.distribution import States
+from acaf_core.model.family.variants import NAMES
 
 _LOG_LIMIT = 150.0  # keeps a state finite, and so able to recover, after an absurd value
 

@@ -7,15 +7,15 @@ import pandas as pd
 
 from acaf_core.errors import InputError
 from acaf_core.model.compiled import floats
-from acaf_core.model.estimation import surface_for, warm_start
-from acaf_core.model.health import Findings, fit_warnings
-from acaf_core.model.labels import LABEL_RULES, Labels, name_sources
-from acaf_core.model.result import ByName, Fit, dynamics_of, series_of
-from acaf_core.model.search import search
-from acaf_core.model.series import fittable
-from acaf_core.model.surface import Peak, Surface
-from acaf_core.model.uncertainty import Curvature
-from acaf_core.model.variants import Variant, require_choice
+from acaf_core.model.estimation.estimation import surface_for, warm_start
+from acaf_core.model.estimation.labels import LABEL_RULES, Labels, name_sources
+from acaf_core.model.estimation.search import search
+from acaf_core.model.estimation.surface import Peak, Surface
+from acaf_core.model.estimation.uncertainty import Curvature
+from acaf_core.model.family.series import fittable
+from acaf_core.model.family.variants import Variant, require_choice
+from acaf_core.model.fits.health import Findings, fit_warnings
+from acaf_core.model.fits.result import ByName, Fit, dynamics_of, series_of
 from acaf_core.progress import Progress, portion, silent
 
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from acaf_core.model.distribution import States
-from acaf_core.model.labels import Labels
-from acaf_core.model.likelihood import GAP, MEMORY, RATE, SWING
-from acaf_core.model.result import Fit, FitWarning
-from acaf_core.model.series import day_name
-from acaf_core.model.uncertainty import Curvature
-from acaf_core.model.variants import MODELS, SYMBOLS
+from acaf_core.model.estimation.labels import Labels
+from acaf_core.model.estimation.likelihood import GAP, MEMORY, RATE, SWING
+from acaf_core.model.estimation.uncertainty import Curvature
+from acaf_core.model.family.distribution import States
+from acaf_core.model.family.series import day_name
+from acaf_core.model.family.variants import MODELS, SYMBOLS
+from acaf_core.model.fits.result import Fit, FitWarning
 
 RELIABLE_DAYS = 1000
 # The gain in AIC that a larger model must show. With none, the search's best of many peaks would too often find two

@@ -5,11 +5,11 @@ from dataclasses import asdict
 from typing import Any
 
 from acaf_core.errors import InputError
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.labels import Labels
-from acaf_core.model.result import ByName, Fit, FitWarning, dynamics_of
-from acaf_core.model.series import as_series
-from acaf_core.model.variants import MODELS, STATES
+from acaf_core.model.estimation.labels import Labels
+from acaf_core.model.family.dynamics import Dynamics
+from acaf_core.model.family.series import as_series
+from acaf_core.model.family.variants import MODELS, STATES
+from acaf_core.model.fits.result import ByName, Fit, FitWarning, dynamics_of
 
 
 def fit_record(fit: Fit) -> dict[str, Any]:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.labels import Labels
-from acaf_core.model.series import as_series
-from acaf_core.model.variants import MODELS
+from acaf_core.model.estimation.labels import Labels
+from acaf_core.model.family.dynamics import Dynamics
+from acaf_core.model.family.series import as_series
+from acaf_core.model.family.variants import MODELS
 
 Value = TypeVar("Value")
 

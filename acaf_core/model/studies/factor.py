@@ -14,7 +14,7 @@ import pandas as pd
 
 from acaf_core.errors import InputError
 from acaf_core.model.compiled import Floats
-from acaf_core.model.health import uniform_distance
+from acaf_core.model.fits.health import uniform_distance
 from acaf_core.model.simulation import require_count, seeded
 from acaf_core.progress import Progress, silent
 

@@ -7,16 +7,24 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.model.bands import path_bands
-from acaf_core.model.distribution import States
-from acaf_core.model.explanation import interval, parameter_table
-from acaf_core.model.fitting import fit, relabel
-from acaf_core.model.labels import LABEL_RULES
-from acaf_core.model.result import Fit, dynamics_of
-from acaf_core.model.series import FEWEST_DAYS
-from acaf_core.model.simulation import MOST_DAYS, PRESETS, Source, require_count, seeded, simulate, true_parameters
+from acaf_core.model.checks.bands import path_bands
+from acaf_core.model.checks.explanation import interval, parameter_table
+from acaf_core.model.estimation.labels import LABEL_RULES
+from acaf_core.model.family.distribution import States
+from acaf_core.model.family.series import FEWEST_DAYS
+from acaf_core.model.family.variants import ESTIMATORS, STATES
+from acaf_core.model.fits.fitting import fit, relabel
+from acaf_core.model.fits.result import Fit, dynamics_of
+from acaf_core.model.simulation import (
+    MOST_DAYS,
+    PRESETS,
+    ParameterSet,
+    require_count,
+    seeded,
+    simulate,
+    true_parameters,
+)
 from acaf_core.model.studies.recovery import is_swapped
-from acaf_core.model.variants import ESTIMATORS, STATES
 from acaf_core.progress import Progress, portion, silent
 
 MOST_RUNS = 10_000
@@ -55,7 +63,7 @@ class Tally:
 
 
 def monte_carlo_study(
-    source: Source = "sp500",
+    source: ParameterSet = "sp500",
     sizes: Sequence[int] = PAPER_SIZES,
     runs: int = 100,
     seed: int = 0,
@@ -128,7 +136,7 @@ def estimator_study(days: int = 1000, runs: int = 100, seed: int = 0, *, progres
     return Tally(f"With {days:,} days, the penalty changes the error of the α paths by {changes}.", table.reset_index())
 
 
-def _samples(source: Source, days: int, runs: int, seed: int, progress: Progress) -> Iterator[pd.DataFrame]:
+def _samples(source: ParameterSet, days: int, runs: int, seed: int, progress: Progress) -> Iterator[pd.DataFrame]:
     require_count("The number of runs", runs, 2, MOST_RUNS)
     for run, own_seed in enumerate(seeded(seed).integers(2**62, size=runs).tolist()):
         progress(run / runs, f"Fit {run + 1} of {runs}, {days:,} days")

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acaf_core.model.dynamics import Dynamics
-from acaf_core.model.fitting import fit
-from acaf_core.model.result import dynamics_of, path_table
-from acaf_core.model.series import day_name, fittable
+from acaf_core.model.checks.volatility import mean_garch_volatility, volatility_correlation
+from acaf_core.model.family.dynamics import Dynamics
+from acaf_core.model.family.series import day_name, fittable
+from acaf_core.model.family.variants import require_choice
+from acaf_core.model.fits.fitting import fit
+from acaf_core.model.fits.result import dynamics_of, path_table
 from acaf_core.model.simulation import PRESETS, checked_parameters
-from acaf_core.model.variants import require_choice
-from acaf_core.model.volatility import mean_garch_volatility, volatility_correlation
 from acaf_core.progress import Progress, portion, silent
 
 _PRINTED = ("lowest α1", "highest α1", "lowest α2", "highest α2", "driving variance of α1", "driving variance of α2")

@@ -6,14 +6,21 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.model.bands import path_bands
-from acaf_core.model.estimation import estimate
-from acaf_core.model.explanation import parameter_table
-from acaf_core.model.fitting import fit
-from acaf_core.model.health import split_supported
-from acaf_core.model.series import FEWEST_DAYS
-from acaf_core.model.simulation import MOST_DAYS, Source, checked_parameters, require_count, simulate, true_parameters
-from acaf_core.model.variants import MODELS, STATES
+from acaf_core.model.checks.bands import path_bands
+from acaf_core.model.checks.explanation import parameter_table
+from acaf_core.model.estimation.estimation import estimate
+from acaf_core.model.family.series import FEWEST_DAYS
+from acaf_core.model.family.variants import MODELS, STATES
+from acaf_core.model.fits.fitting import fit
+from acaf_core.model.fits.health import split_supported
+from acaf_core.model.simulation import (
+    MOST_DAYS,
+    ParameterSet,
+    checked_parameters,
+    require_count,
+    simulate,
+    true_parameters,
+)
 from acaf_core.progress import Progress, portion, silent
 
 _TAILS = ["alpha1", "alpha2"]
@@ -38,7 +45,12 @@ class WrongModel:
 
 
 def recovery_study(
-    source: Source = "sp500", days: int = 4000, seed: int = 0, estimator: str = "mle", *, progress: Progress = silent
+    source: ParameterSet = "sp500",
+    days: int = 4000,
+    seed: int = 0,
+    estimator: str = "mle",
+    *,
+    progress: Progress = silent,
 ) -> Recovery:
     """Simulate, then fit the model that made the data."""
     require_count("The number of days", days, FEWEST_DAYS, MOST_DAYS)
@@ -74,7 +86,7 @@ def is_swapped(paths: pd.DataFrame, truth: pd.DataFrame) -> bool:
 
 
 def wrong_model_study(
-    source: Source = "sp500", days: int = 1000, seed: int = 0, *, progress: Progress = silent
+    source: ParameterSet = "sp500", days: int = 1000, seed: int = 0, *, progress: Progress = silent
 ) -> WrongModel:
     """AcF fitted to AcAF data, and the reverse.
 

@@ -10,7 +10,7 @@ import numpy as np
 from acaf_core.errors import InputError
 from acaf_core.model import MODELS, Dynamics, estimate, likeness
 from acaf_core.progress import Progress
-from acaf_core.risk.schedule import Window
+from acaf_core.risk.backtesting.schedule import Window
 
 # Warm starts run in chains of this many windows, each begun by a whole search so that a poor peak is soon left.
 # The length is fixed, so the results depend neither on the number of threads nor on how many days follow.

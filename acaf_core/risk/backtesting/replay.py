@@ -11,13 +11,13 @@ import pandas as pd
 from acaf_core.errors import InputError
 from acaf_core.model import MODELS, States, fittable
 from acaf_core.progress import Progress, portion, silent
-from acaf_core.risk.calibration import calibrate
-from acaf_core.risk.empirical import LEVELS, Tail, filtered, historical
-from acaf_core.risk.forecasts import plain
-from acaf_core.risk.refits import Refit, refit
-from acaf_core.risk.schedule import BacktestOptions, Window, windows
-from acaf_core.risk.scores import score
-from acaf_core.risk.verdict import verdict
+from acaf_core.risk.backtesting.refits import Refit, refit
+from acaf_core.risk.backtesting.schedule import BacktestOptions, Window, windows
+from acaf_core.risk.backtesting.scores import score
+from acaf_core.risk.backtesting.verdict import verdict
+from acaf_core.risk.forecasting.calibration import calibrate
+from acaf_core.risk.forecasting.empirical import LEVELS, Tail, filtered, historical
+from acaf_core.risk.forecasting.forecasts import plain
 
 
 @dataclass(frozen=True, eq=False)

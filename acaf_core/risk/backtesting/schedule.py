@@ -4,9 +4,7 @@ import sys
 from dataclasses import dataclass, replace
 
 from acaf_core.errors import InputError
-from acaf_core.model import ESTIMATORS, FEWEST_DAYS, MODELS
-from acaf_core.model.simulation import require_count
-from acaf_core.model.variants import require_choice
+from acaf_core.model import ESTIMATORS, FEWEST_DAYS, MODELS, require_choice, require_count
 
 _FEWEST_TO_TEST = 20
 _USUAL_START = 1000

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from acaf_core.risk import statistics
+from acaf_core.risk.backtesting import statistics
 
 METHOD_TITLES = {
     "calibrated": "Calibrated (shown on the monitor)",

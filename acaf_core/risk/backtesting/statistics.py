@@ -13,12 +13,12 @@ _RESAMPLES = 2000
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Significance:
     statistic: float
     p_value: float
 
 
-def kupiec(breaches: np.ndarray, level: float) -> Outcome:
+def kupiec(breaches: np.ndarray, level: float) -> Significance:
     """Likelihood ratio of the observed breach rate against 1 − level (Kupiec, 1995)."""
     count = int(breaches.sum())
     rest = len(breaches) - count
@@ -26,7 +26,7 @@ def kupiec(breaches: np.ndarray, level: float) -> Outcome:
     return _chi_square(2 * (_best_loglik(count, rest) - promised), 1)
 
 
-def independence(breaches: np.ndarray) -> Outcome | None:
+def independence(breaches: np.ndarray) -> Significance | None:
     """Whether a breach is as likely after a breach as after a quiet day (Christoffersen, 1998)."""
     before, after = breaches[:-1], breaches[1:]
     if before.all() or not before.any():
@@ -38,13 +38,13 @@ def independence(breaches: np.ndarray) -> Outcome | None:
     return _chi_square(2 * (apart - together), 1)
 
 
-def christoffersen(breaches: np.ndarray, level: float) -> Outcome | None:
+def christoffersen(breaches: np.ndarray, level: float) -> Significance | None:
     """Conditional coverage: the right rate and independence at once."""
     clustering = independence(breaches)
     return None if clustering is None else _chi_square(kupiec(breaches, level).statistic + clustering.statistic, 2)
 
 
-def dynamic_quantile(breaches: np.ndarray, var: np.ndarray, level: float) -> Outcome | None:
+def dynamic_quantile(breaches: np.ndarray, var: np.ndarray, level: float) -> Significance | None:
     """Whether four earlier days' breaches or the forecast itself predict a breach (Engle and Manganelli, 2004)."""
     if len(breaches) < _FEWEST_DAYS or not np.isfinite(var).all():
         return None
@@ -57,7 +57,7 @@ def dynamic_quantile(breaches: np.ndarray, var: np.ndarray, level: float) -> Out
     return _chi_square(np.sum((design @ slopes) ** 2) / (level * (1 - level)), int(rank))
 
 
-def shortfall_test(q: np.ndarray, var: np.ndarray, es: np.ndarray) -> Outcome | None:
+def shortfall_test(q: np.ndarray, var: np.ndarray, es: np.ndarray) -> Significance | None:
     """Whether breaches go deeper than the expected shortfall said (McNeil and Frey, 2000).
 
     One-sided, by a seeded bootstrap of the t statistic of (q − ES) / |ES| on the breach days that have an ES.
@@ -68,7 +68,7 @@ def shortfall_test(q: np.ndarray, var: np.ndarray, es: np.ndarray) -> Outcome | 
         return None
     observed = _t_statistic(excess)
     resampled = _t_statistic(np.random.default_rng(0).choice(excess - excess.mean(), (_RESAMPLES, len(excess))))
-    return Outcome(float(observed), float((1 + np.sum(resampled >= observed)) / (1 + _RESAMPLES)))
+    return Significance(float(observed), float((1 + np.sum(resampled >= observed)) / (1 + _RESAMPLES)))
 
 
 def quantile_loss(q: np.ndarray, var: np.ndarray, level: float) -> np.ndarray:
@@ -76,7 +76,7 @@ def quantile_loss(q: np.ndarray, var: np.ndarray, level: float) -> np.ndarray:
     return (level - (q < var)) * (q - var)
 
 
-def diebold_mariano(loss: np.ndarray, rival_loss: np.ndarray) -> Outcome | None:
+def diebold_mariano(loss: np.ndarray, rival_loss: np.ndarray) -> Significance | None:
     """Two-sided test of equal mean loss with a Newey-West variance. A negative statistic favours `loss`."""
     n = len(loss)
     if n < _FEWEST_DAYS or not (np.isfinite(loss).all() and np.isfinite(rival_loss).all()):
@@ -89,7 +89,7 @@ def diebold_mariano(loss: np.ndarray, rival_loss: np.ndarray) -> Outcome | None:
     lags = int(4 * (n / 100) ** (2 / 9))
     covariances = sum((1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1))
     statistic = gap.sum() / np.sqrt(centred @ centred + 2 * covariances)
-    return Outcome(float(statistic), float(2 * special.ndtr(-abs(statistic))))
+    return Significance(float(statistic), float(2 * special.ndtr(-abs(statistic))))
 
 
 def basel_colour(count: int, days: int, level: float) -> str:
@@ -105,9 +105,9 @@ def _best_loglik(yes: int, no: int) -> float:
     return special.xlogy(yes, yes / total) + special.xlogy(no, no / total)
 
 
-def _chi_square(statistic: float, degrees: int) -> Outcome:
+def _chi_square(statistic: float, degrees: int) -> Significance:
     statistic = max(float(statistic), 0.0)  # rounding can leave a ratio of equal likelihoods just under zero
-    return Outcome(statistic, float(special.chdtrc(degrees, statistic)))
+    return Significance(statistic, float(special.chdtrc(degrees, statistic)))
 
 
 def _t_statistic(values: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from acaf_core.risk.scores import METHOD_TITLES
+from acaf_core.risk.backtesting.scores import METHOD_TITLES
 
 _SIGNIFICANT = 0.05
 _FEW_DAYS = 250

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acaf_core.model import Dynamics, States
-from acaf_core.risk.empirical import LEVELS, Tail, in_units_of, recent_size, trailing_tail
+from acaf_core.risk.forecasting.empirical import LEVELS, Tail, in_units_of, recent_size, trailing_tail
 
 MODEL_SHARE = 1 / 3
 _WEEK, _MONTH, _YEAR = 0.25, 0.05, 0.004  # daily weights of means that remember about that long

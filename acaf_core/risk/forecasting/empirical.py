@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from acaf_core.model.compiled import Floats, floats, kernel
+from acaf_core.model import Floats, floats, kernel
 
 LEVELS = (0.95, 0.99)
 _FEWEST_VALUES = 20

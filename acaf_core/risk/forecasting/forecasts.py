@@ -5,9 +5,9 @@ import pandas as pd
 
 from acaf_core.model import MODELS, Fit, States, dynamics_of, fittable
 from acaf_core.model import warm_up as warm_up_model
-from acaf_core.risk.calibration import calibrate
 from acaf_core.risk.days import with_next_day
-from acaf_core.risk.empirical import LEVELS, Tail, historical
+from acaf_core.risk.forecasting.calibration import calibrate
+from acaf_core.risk.forecasting.empirical import LEVELS, Tail, historical
 
 
 def forecast_history(fit: Fit, q: pd.Series) -> pd.DataFrame:

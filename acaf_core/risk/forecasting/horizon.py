@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.model import Fit, dynamics_of, fittable
-from acaf_core.risk.calibration import calibrate
-from acaf_core.risk.empirical import LEVELS
+from acaf_core.risk.forecasting.calibration import calibrate
+from acaf_core.risk.forecasting.empirical import LEVELS
 
 _HORIZONS = (5, 20)
 _PATHS = 12_000

@@ -9,12 +9,12 @@ import pandas as pd
 from acaf_core.errors import InputError
 from acaf_core.model import Fit, fittable
 from acaf_core.risk.days import Day, as_day, with_next_day
-from acaf_core.risk.empirical import LEVELS
-from acaf_core.risk.forecasts import column, forecast_history
+from acaf_core.risk.forecasting.empirical import LEVELS
+from acaf_core.risk.forecasting.forecasts import column, forecast_history
 
 
 @dataclass(frozen=True)
-class Reading:
+class Gauge:
     """One of tomorrow's figures. All three are None where it does not exist."""
 
     value: float | None
@@ -31,18 +31,18 @@ class Outlook:
     dominant_since: Day | None  # None if it takes over only tomorrow
     dominant_days: int  # observed days in its present run
     dominant_is_usual: bool  # it has dominated on most days
-    sigma: Reading
-    alpha1: Reading
-    alpha2: Reading
-    exopathic_share: Reading
-    var95: Reading
-    es95: Reading
-    var99: Reading
-    es99: Reading
-    plain_var95: Reading
-    plain_es95: Reading
-    plain_var99: Reading
-    plain_es99: Reading
+    sigma: Gauge
+    alpha1: Gauge
+    alpha2: Gauge
+    exopathic_share: Gauge
+    var95: Gauge
+    es95: Gauge
+    var99: Gauge
+    es99: Gauge
+    plain_var95: Gauge
+    plain_es95: Gauge
+    plain_var99: Gauge
+    plain_es99: Gauge
 
 
 def outlook(fit: Fit, q: pd.Series, history: pd.DataFrame | None = None) -> Outlook:
@@ -61,7 +61,7 @@ def outlook(fit: Fit, q: pd.Series, history: pd.DataFrame | None = None) -> Outl
         dominant_since=as_day(history.index[began]) if days else None,
         dominant_days=days,
         dominant_is_usual=dominant is None or 2 * len(others) < len(history),
-        **{field.name: _reading(history[field.name].to_numpy()) for field in fields(Outlook) if field.type is Reading},
+        **{field.name: _gauge(history[field.name].to_numpy()) for field in fields(Outlook) if field.type is Gauge},
     )
 
 
@@ -78,11 +78,11 @@ def broken_level(day: pd.Series) -> float | None:
     return max((level for level in LEVELS if day["q"] > day[column("var", level)]), default=None)
 
 
-def _reading(values: np.ndarray) -> Reading:
+def _gauge(values: np.ndarray) -> Gauge:
     value, earlier = float(values[-1]), values[:-1][~np.isnan(values[:-1])]
     if not math.isfinite(value):
-        return Reading(None, None, None)
+        return Gauge(None, None, None)
     change = value - float(values[-2])
     # Ties count half, so that a constant figure sits at 50 and not at an alarming 100.
     percentile = float(50 * (np.mean(earlier < value) + np.mean(earlier <= value))) if len(earlier) else None
-    return Reading(value, change if math.isfinite(change) else None, percentile)
+    return Gauge(value, change if math.isfinite(change) else None, percentile)

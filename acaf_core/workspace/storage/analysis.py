@@ -16,11 +16,11 @@ from acaf_core.data import Exclusion, Limits, Panel, load_panel, save_panel
 from acaf_core.model import Comparison, Fit, compare_variants, restore_fit
 from acaf_core.progress import Progress, silent
 from acaf_core.risk import Backtest, is_stale
-from acaf_core.workspace.files import DAY, NotFound, damage_reported, older_than, remove
-from acaf_core.workspace.manifest import Manifest, Saved
-from acaf_core.workspace.results import cached, load_result, save_result
-from acaf_core.workspace.sources import read_sources
-from acaf_core.workspace.summary import Summary, history_of, summarise
+from acaf_core.workspace.storage.files import DAY, NotFound, damage_reported, older_than, remove
+from acaf_core.workspace.storage.manifest import Manifest, Saved
+from acaf_core.workspace.storage.results import cached, load_result, save_result
+from acaf_core.workspace.storage.sources import read_sources
+from acaf_core.workspace.storage.summary import Summary, history_of, summarise
 
 LEFTOVER_SECONDS = 3600  # longer than any reader holds a snapshot
 

@@ -12,11 +12,11 @@ import pandas as pd
 
 from acaf_core.data import Panel, daily_maxima
 from acaf_core.model import fittable
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.files import new_id, now, staged
-from acaf_core.workspace.manifest import Manifest, Saved
-from acaf_core.workspace.results import save_result
-from acaf_core.workspace.store import Workspace
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.files import new_id, now, staged
+from acaf_core.workspace.storage.manifest import Manifest, Saved
+from acaf_core.workspace.storage.results import save_result
+from acaf_core.workspace.storage.store import Workspace
 
 
 def maxima_digest(maxima: pd.DataFrame) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from acaf_core.workspace.files import Damaged, checked_id
+from acaf_core.workspace.storage.files import Damaged, checked_id
 
 FORMAT = 1
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from acaf_core.workspace.files import read_json, remove, staged, to_json
+from acaf_core.workspace.storage.files import read_json, remove, staged, to_json
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from acaf_core.data import ImportOptions, Limits, Panel, append_panel, read_panel
 from acaf_core.progress import Progress, portion
-from acaf_core.workspace.manifest import Manifest, Source
+from acaf_core.workspace.storage.manifest import Manifest, Source
 
 REPORTED = ("days_added", "changed_days", "disagreeing", "disagreements", "unused", "notes")
 MOST_NAMED = 5

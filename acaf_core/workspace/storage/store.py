@@ -8,8 +8,8 @@ from pathlib import Path
 
 from acaf_core.data import Limits
 from acaf_core.errors import InputError
-from acaf_core.workspace.analysis import Analysis
-from acaf_core.workspace.files import (
+from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.files import (
     DAY,
     Conflict,
     Damaged,
@@ -26,7 +26,7 @@ from acaf_core.workspace.files import (
     staged,
     write_json,
 )
-from acaf_core.workspace.manifest import FORMAT, Manifest, check_format
+from acaf_core.workspace.storage.manifest import FORMAT, Manifest, check_format
 
 DRAFTS, ANALYSES, TRASH = "drafts", "analyses", "trash"
 DRAFT_DAYS, TRASH_DAYS = 7, 30

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.model import Fit, dynamics_of, path_bands, split_supported
-from acaf_core.risk import HorizonLoss, Outlook, Reading, forecast_history, horizon_losses, outlook
-from acaf_core.risk.days import Day, as_day
-from acaf_core.workspace.files import read_json, to_json
+from acaf_core.risk import Day, Gauge, HorizonLoss, Outlook, as_day, forecast_history, horizon_losses, outlook
+from acaf_core.workspace.storage.files import read_json, to_json
 
 RECENT_DAYS = 120
 
@@ -46,7 +45,7 @@ class Summary:
     def load(cls, path: Path) -> "Summary":
         record = read_json(path)
         figures: dict[str, Any] = {
-            name: Reading(**part) if isinstance(part, dict) else part for name, part in record["outlook"].items()
+            name: Gauge(**part) if isinstance(part, dict) else part for name, part in record["outlook"].items()
         }
         return cls(
             **record | {"outlook": Outlook(**figures), "horizons": [HorizonLoss(**h) for h in record["horizons"]]}

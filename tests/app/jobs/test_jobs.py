@@ -7,10 +7,10 @@ from contextlib import ExitStack
 import psutil
 import pytest
 
-from tests.server.tools import LONG_SERIES, PRICES, assert_whole, long_backtest, program, running, stalled, worker_of
 from tests.support.dash_client import Page
 from tests.support.samples import csv, maxima_csv, prices
 from tests.support.server import ACAF, Server, free_port, is_listening, wait_for
+from tests.support.tools import LONG_SERIES, PRICES, assert_whole, long_backtest, program, running, stalled, worker_of
 
 QUEUE_LIMIT = 5
 

@@ -7,15 +7,15 @@ import sys
 import pytest
 import requests
 
-from tests.server.tools import PRICES, TOKEN, contents
 from tests.support.dash_client import Page
 from tests.support.server import Server, clean_environment, wait_for
+from tests.support.tools import PRICES, TOKEN, contents
 
 PASSWORD = "correct horse battery"
 BROWSER = {"Accept": "text/html"}
 LIST_ROUTES = """
 import json
-from acaf_app.web.server import build_server
+from acaf_app.server import build_server
 print(json.dumps([[rule.rule, method] for rule in build_server().url_map.iter_rules() for method in rule.methods]))
 """
 

@@ -8,11 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import pytest
 
-from acaf_app.exports import DOWNLOADS
-from tests.server.tools import PRICES, ROOT, TOKEN, UNEXPECTED, assert_whole, code_blocks, contents, program
+from acaf_app.exports.downloads import DOWNLOADS
 from tests.support.dash_client import Page
 from tests.support.samples import csv, prices
 from tests.support.server import Server, serve_with, wait_for
+from tests.support.tools import PRICES, ROOT, TOKEN, UNEXPECTED, assert_whole, code_blocks, contents, program
 
 MULTIPART = "multipart/form-data; boundary=edge"
 FIRST_PART = b'--edge\r\nContent-Disposition: form-data; name="file"; filename="prices.csv"\r\n\r\n'
@@ -20,7 +20,7 @@ FIRST_PART = b'--edge\r\nContent-Disposition: form-data; name="file"; filename="
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    command = serve_with({"acaf_app.cli.serve.SILENCE_SECONDS": 5})
+    command = serve_with({"acaf_app.cli.serve_command.SILENCE_SECONDS": 5})
     with Server(tmp_path_factory.mktemp("api"), command, token=TOKEN, max_upload_mb=1, max_files=8) as running:
         yield running
         assert not [line for line in running.log() if line.get("status") == 500]

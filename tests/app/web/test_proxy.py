@@ -5,9 +5,9 @@ import re
 import pytest
 import requests
 
-from tests.server.tools import PRICES, TOKEN, code_blocks, program, running
 from tests.support.browser import chromium, require_chromium, upload_and_fit, watched_page
 from tests.support.server import Server, free_port, is_listening, wait_for
+from tests.support.tools import PRICES, TOKEN, code_blocks, program, running
 
 NGINX = """
 daemon off; master_process off; pid nginx.pid; events {{}}

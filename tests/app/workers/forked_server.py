@@ -12,8 +12,8 @@ from importlib import import_module
 from pathlib import Path
 
 from acaf_app.cli import main
-from acaf_app.jobs import pool, warming, worker
 from acaf_app.jobs.kinds import LANES, QUICK
+from acaf_app.workers import pool, warming, worker
 from acaf_core.workspace import Workspace, warm_up
 from tests.support.samples import csv, fitted, prices
 
@@ -40,7 +40,7 @@ def serve():
 
 
 if __name__ == "__main__":
-    import_module("acaf_app.web.server")
+    import_module("acaf_app.server")
     warm_up()
     with tempfile.TemporaryDirectory() as folder:
         fitted(Workspace(Path(folder)), csv(prices()))

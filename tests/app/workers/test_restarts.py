@@ -14,9 +14,9 @@ import requests
 
 from acaf_core.data import daily_maxima
 from acaf_core.workspace import Workspace
-from tests.server.tools import LONG_SERIES, PRICES, ROOT, assert_whole, long_backtest, stalled, worker_of
 from tests.support.samples import csv, maxima_csv, prices
 from tests.support.server import ACAF, Server, is_listening, serve_with, wait_for
+from tests.support.tools import LONG_SERIES, PRICES, ROOT, assert_whole, long_backtest, stalled, worker_of
 
 KILLS = 50
 
@@ -30,7 +30,7 @@ def have_ended(processes):
 
 
 def test_a_stop_is_clean_and_its_jobs_go_on_afterwards(tmp_path):
-    with Server(tmp_path, serve_with({"acaf_app.cli.serve.STOP_SECONDS": 80})) as server:
+    with Server(tmp_path, serve_with({"acaf_app.cli.serve_command.STOP_SECONDS": 80})) as server:
         analysis = server.create(maxima_csv(LONG_SERIES))
         interrupted, waiting = long_backtest(server, analysis), server.start_job(analysis, "backtest", start=9900)
         # SIGTERM is Docker's, SIGINT is Ctrl+C, and after SIGKILL the children must notice for themselves.
@@ -58,7 +58,7 @@ def test_the_wsgi_entry_serves_with_several_processes_and_one_pool(tmp_path):
     with server:
         analysis = server.create(PRICES)
         assert assert_whole(server, analysis) == 299
-        workers = [one for one in server.processes() if "acaf_app.jobs.worker" in one.cmdline()]
+        workers = [one for one in server.processes() if "acaf_app.workers.worker" in one.cmdline()]
         assert len(workers) == 2
         with stalled(server, analysis):
             job = server.start_job(analysis, "fit", model="acf")
@@ -85,7 +85,7 @@ def test_a_bad_start_is_explained(tmp_path, command, settings, said):
 
 class ForkedServer(Server):
     def __enter__(self):
-        command = [sys.executable, "-m", "tests.server.forked_server"]
+        command = [sys.executable, "-m", "tests.app.workers.forked_server"]
         with self.log_file.open("ab") as log:
             pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log, "text": True}
             self.process = subprocess.Popen(command, env=self.environment, cwd=ROOT, **pipes)

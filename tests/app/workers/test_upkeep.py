@@ -9,11 +9,11 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from acaf_core.workspace import Workspace, importing
-from acaf_core.workspace.files import new_id
-from tests.server.tools import PRICES, assert_whole, code_blocks
+from acaf_core.workspace.storage.files import new_id
 from tests.support.dash_client import Page
 from tests.support.samples import aged, csv, prices, uploaded
 from tests.support.server import Server, serve_with, wait_for, with_fake_yahoo
+from tests.support.tools import PRICES, assert_whole, code_blocks
 
 LONG_AGO = "2020-01-01T00:00:00+00:00"
 
@@ -41,7 +41,7 @@ def hook():
 @pytest.fixture(scope="module")
 def server(tmp_path_factory, hook):
     folder = tmp_path_factory.mktemp("upkeep")
-    command = serve_with({"acaf_app.jobs.supervisor.CHORE_SECONDS": 0.2})
+    command = serve_with({"acaf_app.workers.supervisor.CHORE_SECONDS": 0.2})
     settings = {
         "webhook_url": f"http://127.0.0.1:{hook.server_port}/secret-path",
         "refresh_time": f"{datetime.now(UTC) + timedelta(hours=12):%H:%M}",  # so that no new day's begins meanwhile

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from acaf_core import InputError
-from acaf_core.data import AmbiguousInput, daily_maxima, delimited
+from acaf_core.data import AmbiguousInput, daily_maxima
+from acaf_core.data.files import delimited
 from tests.data.market import assert_maxima, daily_prices, expected_daily, read, repairs
 from tests.data.vendors import Number
 

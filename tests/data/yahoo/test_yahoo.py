@@ -15,7 +15,7 @@ from tests.support import fake_yahoo
 
 @pytest.fixture(autouse=True)
 def fake(monkeypatch):
-    monkeypatch.setattr(yahoo, "BACK_OFF", (0.01, 0.01))
+    monkeypatch.setattr(yahoo.downloading, "BACK_OFF", (0.01, 0.01))
     fake = fake_yahoo.install()
     fake.reset()
     yield fake
@@ -118,7 +118,7 @@ def test_back_off_can_be_cancelled(tmp_path, monkeypatch):
         if "again in" in message:
             raise Cancelled
 
-    monkeypatch.setattr(yahoo, "BACK_OFF", (3600,))
+    monkeypatch.setattr(yahoo.downloading, "BACK_OFF", (3600,))
     with pytest.raises(Cancelled):
         download(march("BUSY"), tmp_path, cancel_while_waiting)
 

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acaf_core.model import MODELS, simulate, vector_math
-from acaf_core.model.surface import Surface, block
+from acaf_core.model import MODELS, simulate
+from acaf_core.model.estimation import vector_math
+from acaf_core.model.estimation.surface import Surface, block
 from tests.model import oracle
 
 states = st.builds(block, st.floats(-0.5, 0.5), st.floats(0, 0.99), st.floats(0.001, 0.15), st.floats(0.01, 3))
@@ -79,8 +80,8 @@ def test_a_cpu_without_wide_vectors_or_a_cache_folder_gives_the_same_likelihood(
     script = """
 import json, numpy as np
 from acaf_core.model import MODELS
-from acaf_core.model.likelihood import evaluate
-from acaf_core.model.surface import Surface
+from acaf_core.model.estimation.likelihood import evaluate
+from acaf_core.model.estimation.surface import Surface
 value, gradient, _ = Surface(np.cos(np.arange(500.0)) ** 2, MODELS["acaf"], "mle").evaluate(np.linspace(0.2, 0.9, 13))
 print(json.dumps([evaluate.stats.cache_path, value, *gradient]))
 """

@@ -10,8 +10,8 @@ from acaf_app.cli import main
 from acaf_core import InputError
 from acaf_core.model import fit, simulate
 from acaf_core.risk import METHOD_TITLES, TEST_MEANINGS, BacktestOptions, backtest, forecast_history
-from acaf_core.risk.schedule import Window, windows
-from acaf_core.risk.verdict import verdict
+from acaf_core.risk.backtesting.schedule import Window, windows
+from acaf_core.risk.backtesting.verdict import verdict
 
 OPTIONS = BacktestOptions(start=1000, refit_every=60)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.api import OLS
 
-from acaf_core.risk import statistics
+from acaf_core.risk.backtesting import statistics
 
 
 def breached(days, *at):

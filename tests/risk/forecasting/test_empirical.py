@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acaf_core.risk import LEVELS
-from acaf_core.risk.empirical import filtered, historical, trailing_tail
+from acaf_core.risk.forecasting.empirical import filtered, historical, trailing_tail
 
 
 def test_the_rivals_match_pandas(q):

@@ -8,7 +8,7 @@ import pytest
 from acaf_core import InputError
 from acaf_core.model import MODELS, dynamics_of, fit
 from acaf_core.risk import episodes, forecast_history, horizon_losses, outlook, what_if
-from acaf_core.risk.calibration import calibrate
+from acaf_core.risk.forecasting.calibration import calibrate
 
 CALIBRATED = ["var95", "es95", "var99", "es99"]
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.server.tools import PRICES, assert_whole, program, running, stalled
 from tests.support.dash_client import Page
 from tests.support.needs import missing
 from tests.support.samples import csv, prices
 from tests.support.server import ACAF, Server, wait_for
+from tests.support.tools import PRICES, assert_whole, program, running, stalled
 
 FULL = "disk is full"
 

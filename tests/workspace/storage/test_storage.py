@@ -8,15 +8,15 @@ from pathlib import Path
 
 import pytest
 
-from acaf_app.exports import DOWNLOADS
+from acaf_app.exports.downloads import DOWNLOADS
 from acaf_core.data import daily_maxima
 from acaf_core.risk import AlertRules
 from acaf_core.workspace import Workspace, lab
-from acaf_core.workspace.manifest import FORMAT
-from tests.server.tools import PRICES, UNEXPECTED, assert_whole, code_blocks, contents
+from acaf_core.workspace.storage.manifest import FORMAT
 from tests.support.dash_client import Page
 from tests.support.samples import csv, prices
 from tests.support.server import ACAF, Server
+from tests.support.tools import PRICES, UNEXPECTED, assert_whole, code_blocks, contents
 
 FROZEN = Path(__file__).with_name("format_1")
 EXPECTED = json.loads((FROZEN / "expected.json").read_text())

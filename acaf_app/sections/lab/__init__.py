@@ -1,0 +1,1 @@
+"""The lab: a study's form and its results."""

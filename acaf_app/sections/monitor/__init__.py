@@ -1,0 +1,1 @@
+"""The monitor: the outlook, the chart and the cards below it."""

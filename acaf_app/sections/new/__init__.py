@@ -1,0 +1,1 @@
+"""Starting an analysis: its source, and the draft before its first fit."""

@@ -1,0 +1,1 @@
+"""Who runs jobs: the supervisor, its pool and the workers."""

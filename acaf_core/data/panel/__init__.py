@@ -1,0 +1,1 @@
+"""The panel of prices and losses, and what is done with it."""

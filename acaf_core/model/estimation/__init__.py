@@ -1,0 +1,1 @@
+"""Finding the peak of the likelihood, and how sure it is."""

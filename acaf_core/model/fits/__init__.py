@@ -1,0 +1,1 @@
+"""A fit: how it is made, judged and stored."""

@@ -1,0 +1,1 @@
+"""Replaying the past, and scoring what would have been forecast."""

@@ -1,0 +1,1 @@
+"""Tomorrow's forecast, and each earlier day's."""

@@ -1,0 +1,1 @@
+"""An analysis on disk: its manifest, files and results."""
