@@ -23,6 +23,7 @@ from acaf_core.workspace.importing import (
 from acaf_core.workspace.lab import LabRun, complete_run, create_run, list_runs, open_run, remove_run
 from acaf_core.workspace.modelling import backtest_analysis, fit_analysis, measure_volatility
 from acaf_core.workspace.ranking import Broken, rank_analyses
+from acaf_core.workspace.refreshing import PartialDownload, is_refresh_due, refresh
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import maxima_digest
 from acaf_core.workspace.storage.files import (
@@ -46,6 +47,6 @@ from acaf_core.workspace.storage.files import (
 )
 from acaf_core.workspace.storage.manifest import RaisedAlert, Source
 from acaf_core.workspace.storage.store import ANALYSES, DRAFTS, TRASH, TRASH_DAYS, Workspace
-from acaf_core.workspace.updating import PartialDownload, add_days, is_refresh_due, refresh, revise_source
+from acaf_core.workspace.updating import add_days, revise_source
 
 __all__ = ["Analysis", "Workspace", "deliver_alerts", "is_refresh_due", "warm_up"]

@@ -1,15 +1,14 @@
 import shutil
 from dataclasses import replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
 
 from acaf_core import InputError
-from acaf_core.data import Exclusion, yahoo
-from acaf_core.workspace import deliver_alerts, editing, importing, is_refresh_due, modelling, updating
+from acaf_core.data import Exclusion
+from acaf_core.workspace import deliver_alerts, editing, modelling, updating
 from acaf_core.workspace.ranking import rank_analyses
-from tests.support import fake_yahoo
 from tests.support.samples import csv, fitted, prices, uploaded
 
 
@@ -22,21 +21,6 @@ def crash():
     table = prices(402)
     table.iloc[-1, 2] *= 0.5
     return table.iloc[395:]
-
-
-@pytest.fixture
-def fake():
-    installed = fake_yahoo.install()
-    installed.reset()
-    yield installed
-    installed.reset()
-
-
-def from_yahoo(workspace, tickers="AAA BBB CCC", **request):
-    today = datetime.now(UTC).date()
-    request = {"start": str(today - timedelta(400)), "end": str(today - timedelta(30))} | request
-    draft = importing.draft_from_yahoo(workspace, yahoo.YahooRequest(tickers, **request))
-    return importing.download_draft(workspace, draft.id)
 
 
 @pytest.mark.parametrize("first_row", [0, 390, 400])
@@ -116,69 +100,6 @@ def test_an_alert_is_raised_once_ranks_first_and_is_delivered_once(workspace, an
     for _ in range(2):
         deliver_alerts(workspace, longer, lambda alert: sent.append(alert.key) or True, since)
     assert sent == [alert.key for alert in longer.manifest.alerts]
-
-
-def test_a_refresh_survives_yahoo_rewriting_its_history(workspace, fake):
-    analysis = modelling.fit_analysis(workspace, from_yahoo(workspace).id)
-    whole = from_yahoo(workspace, end=None)
-    fake.adjustment = 0.5
-    updating.refresh(workspace, analysis.id)
-    refreshed = workspace.open(analysis.id)
-    assert len(refreshed.q) > len(analysis.q)
-    assert np.allclose(refreshed.q, whole.q)
-
-
-def test_a_failed_refresh_names_the_network_and_alerts_once(workspace, fake):
-    analysis = modelling.fit_analysis(workspace, from_yahoo(workspace).id)
-    fake.offline = True
-    for _ in range(2):
-        with pytest.raises(InputError, match="network"):
-            updating.refresh(workspace, analysis.id)
-    after = workspace.open(analysis.id)
-    assert [alert.kind for alert in after.manifest.alerts] == ["refresh"]
-    assert after.q.equals(analysis.q)
-
-
-def test_a_partial_refresh_adds_nothing_unless_accepted(workspace, fake):
-    draft = from_yahoo(workspace, "AAA BBB FLAKY")
-    assert list(draft.manifest.sources[0].missing) == ["FLAKY"]
-    asked = fake.calls["AAA"]
-    assert importing.download_draft(workspace, draft.id).manifest.sources[0].missing == {}
-    assert fake.calls["AAA"] == asked
-    analysis = modelling.fit_analysis(workspace, draft.id)
-
-    fake.reset()
-    with pytest.raises(updating.PartialDownload, match="FLAKY"):
-        updating.refresh(workspace, analysis.id)
-    assert workspace.open(analysis.id).q.equals(analysis.q)
-    fake.reset()
-    updating.refresh(workspace, analysis.id, accept_partial=True)
-    assert list(workspace.open(analysis.id).manifest.sources[-1].missing) == ["FLAKY"]
-
-
-def test_intraday_downloads_accumulate_before_there_is_enough_to_fit(workspace, fake):
-    draft = from_yahoo(workspace, "BTC-USD", start=None, interval="5m")
-    updating.refresh(workspace, draft.id)
-    longer = workspace.open(draft.id)
-    assert longer.is_draft
-    assert len(longer.q) >= len(draft.q) + 29
-    assert longer.q.iloc[: len(draft.q) - 1].equals(draft.q.iloc[:-1])
-
-
-@pytest.mark.parametrize(
-    ("tried", "moment", "due"),
-    [
-        ("01T06:00", "02T05:59", False),
-        ("01T06:00", "02T06:00", True),
-        ("02T06:01", "02T23:00", False),
-        ("01T06:00", "09T01:00", True),
-    ],
-)
-def test_the_daily_refresh_is_due_once_a_day(workspace, analysis, tried, moment, due):
-    manifest = workspace.set(analysis.id, refresh_daily=True, refresh_tried=f"2025-03-{tried}+00:00").manifest
-    now = datetime.fromisoformat(f"2025-03-{moment}+00:00")
-    assert is_refresh_due(manifest, time(6), now) is due
-    assert not is_refresh_due(analysis.manifest, time(6), now)
 
 
 def test_a_hole_is_filled_by_data_that_covers_it(workspace, analysis):
