@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
+from acaf_app.components.requests import action_request, job_request
 from acaf_app.services import workspace
 from acaf_core.workspace import new_id
 
@@ -19,21 +20,21 @@ LOOKS = {
 }
 
 
-def _button(label: str, look: str, hint: str | None, **request: Any) -> Component:
+def _button(label: str, look: str, hint: str | None, request: dict[str, Any]) -> Component:
     named = attributes(aria_label=f"{label}: {hint}") if hint else {}
     return html.Button(label, className=LOOKS[look], **attributes(data_request=json.dumps(request)), **named)
 
 
 def job_button(label: str, kind: str, subject: str, *, look: str = "primary", **arguments: Any) -> Component:
     """Starts a background job with these arguments and the fields of the form around it."""
-    return _button(label, look, None, job=kind, subject=subject, arguments=arguments)
+    return _button(label, look, None, job_request(kind, subject, arguments))
 
 
 def action_button(
     label: str, action: str, *, look: str = "plain", hint: str | None = None, **arguments: Any
 ) -> Component:
     """Calls the function of this name in `acaf_app.shell.actions`, likewise."""
-    return _button(label, look, hint, action=action, arguments=arguments)
+    return _button(label, look, hint, action_request(action, arguments))
 
 
 def link_button(label: str, href: str, look: str = "plain") -> Component:

@@ -5,6 +5,7 @@ from typing import Any
 
 from acaf_app.components.controls import action_button
 from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw, start_job
+from acaf_app.components.requests import ACTIONS
 from acaf_app.locations import analysis_url, draft_url, url
 from acaf_app.sections.data import updates
 from acaf_app.sections.lab.forms import study_arguments
@@ -16,8 +17,6 @@ from acaf_core import workspace as operations
 from acaf_core.data import Exclusion, ImportOptions, yahoo
 from acaf_core.risk import AlertRules
 from acaf_core.workspace import Conflict, mark_alerts
-
-ACTIONS: dict[str, Callable[..., None]] = {}
 
 
 def perform(request: dict[str, Any]) -> None:
