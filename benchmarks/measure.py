@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-DATA = Path(os.environ.get("REAL_DATA_DIR", Path(__file__).parents[2] / "shared" / "data"))
+DATA = Path(os.environ.get("REAL_DATA_DIR", ""))
 
 
 def seconds(call: Callable[[], object], runs: int = 5) -> float:

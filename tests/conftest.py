@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from tests.support.needs import missing
-
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -13,7 +11,10 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real prices, which cannot be shipped with the project."""
-    folder = Path(os.environ.get("REAL_DATA_DIR", Path(__file__).parents[2] / "shared" / "data"))
+    layout = "a folder that holds prices/NAME.csv.gz and maxima/NAME.csv"
+    if not os.environ.get("REAL_DATA_DIR"):
+        pytest.skip(f"No real prices: set REAL_DATA_DIR to {layout}.")
+    folder = Path(os.environ["REAL_DATA_DIR"])
     if not (folder / "prices").is_dir():
-        missing("No real prices: put them in ../shared/data, or name their folder in REAL_DATA_DIR.")
+        pytest.fail(f"REAL_DATA_DIR is {folder}, which is not {layout}.", pytrace=False)
     return folder
