@@ -14,6 +14,7 @@ from acaf_app.services import services
 from acaf_app.shell.layout import install_shell
 from acaf_app.web.access import Gate
 from acaf_app.web.api import api
+from acaf_app.web.authorship import install_authorship
 from acaf_app.web.responses import install_responses
 from acaf_app.web.transfers import transfers
 from acaf_app.workers.supervisor import Supervisor
@@ -40,6 +41,7 @@ def build_server() -> Flask:
     server.config["MAX_CONTENT_LENGTH"] = MOST_CALLBACK_BYTES  # the upload routes raise it for themselves
     server.jinja_env.globals["prefix"] = prefix
     Gate(settings).install(server)
+    install_authorship(server, settings)
 
     def health() -> ResponseReturnValue:
         return jsonify(status="ok")

@@ -14,6 +14,7 @@ from acaf_core.workspace import (
     DAY,
     DISK_FULL,
     NotFound,
+    author,
     checked_id,
     is_disk_full,
     locked,
@@ -48,6 +49,7 @@ class Job:
     restarts: int = 0  # how often the whole server died under it
     # A failure that one choice would mend: the arguments to run again with, and a label for each.
     remedies: list[dict[str, Any]] = field(default_factory=list)
+    who: str = ""  # whose changes these are in the history
 
     @property
     def ended(self) -> bool:
@@ -72,7 +74,7 @@ class JobRecords:
                 return last
             if len(active) >= self._limit:
                 raise QueueFull(f"The queue is full: {len(active)} jobs are waiting. Try again in a minute.")
-            job = Job(new_id(), kind, checked_id(subject, "analysis"), arguments, now())
+            job = Job(new_id(), kind, checked_id(subject, "analysis"), arguments, now(), who=author())
             self.save(job)
             self.dismiss_failure(subject)
             return job

@@ -13,7 +13,7 @@ from acaf_app.jobs.signals import Interrupted, Stop
 from acaf_app.logs import current_job
 from acaf_app.services import services, workspace
 from acaf_core import InputError
-from acaf_core.workspace import DISK_FULL, is_disk_full
+from acaf_core.workspace import DISK_FULL, acting_as, is_disk_full
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,8 @@ def run_job(job_id: str, stop: Stop) -> None:
             return
         token = current_job.set(job.id)
         try:
-            Attempt(job, board.records, stop).run()
+            with acting_as(job.who):
+                Attempt(job, board.records, stop).run()
         finally:
             current_job.reset(token)
     board.offer_ready(job.subject)

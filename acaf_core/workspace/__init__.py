@@ -12,6 +12,7 @@ from acaf_core.workspace.editing import (
     use_fit,
     watch_settings,
 )
+from acaf_core.workspace.history import acting_as, author, checked_reason, recorded
 from acaf_core.workspace.importing import (
     download_draft,
     draft_from_analysis,
@@ -45,7 +46,7 @@ from acaf_core.workspace.storage.files import (
     staged,
     write_json,
 )
-from acaf_core.workspace.storage.manifest import RaisedAlert, Source
+from acaf_core.workspace.storage.manifest import Change, RaisedAlert, Source
 from acaf_core.workspace.storage.store import ANALYSES, DRAFTS, TRASH, TRASH_DAYS, Workspace
 from acaf_core.workspace.updating import add_days, revise_source
 

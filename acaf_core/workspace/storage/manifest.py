@@ -62,6 +62,17 @@ class RaisedAlert:
 
 
 @dataclass(frozen=True)
+class Change:
+    """One entry of the history."""
+
+    when: str
+    who: str
+    kind: str  # import, update, revision, exclusion, review, fit, study, settings, alert or analysis
+    what: str
+    why: str = ""
+
+
+@dataclass(frozen=True)
 class Manifest:
     name: str
     created: str
@@ -79,6 +90,8 @@ class Manifest:
     alerts: list[RaisedAlert] = field(default_factory=list)
     refresh_daily: bool = False
     refresh_tried: str | None = None
+    changes: list[Change] = field(default_factory=list)  # oldest first, and only ever added to
+    real_falls: list[dict[str, Any]] = field(default_factory=list)  # suspects marked as real: ticker, stamp, loss
 
     def saved(self, kind: str) -> list[Saved]:
         """Oldest first."""
@@ -93,6 +106,7 @@ class Manifest:
         check_format(values.pop("format", None), "This analysis")
         for name, kind in (("sources", Source), ("results", Saved), ("alerts", RaisedAlert)):
             values[name] = [kind(**item) for item in values[name]]
+        values["changes"] = [Change(**item) for item in values.get("changes", [])]
         manifest = cls(**values)
         # A restored or copied-in folder is input like any other.
         parts = [*(s.id for s in manifest.sources), *(r.id for r in manifest.results), manifest.maxima, manifest.fit]

@@ -1,0 +1,50 @@
+"""The record of every change to an analysis: who made it, when, what it was and why."""
+
+import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+
+from acaf_core.errors import InputError
+from acaf_core.workspace.storage.files import now
+from acaf_core.workspace.storage.manifest import Change, Manifest
+
+LONGEST_REASON = 500
+LONGEST_AUTHOR = 200
+
+_author: ContextVar[str] = ContextVar("author", default="")
+
+
+@contextmanager
+def acting_as(who: str) -> Iterator[None]:
+    """Record the changes made inside as this person's."""
+    token = _author.set(_one_line(who)[:LONGEST_AUTHOR])
+    try:
+        yield
+    finally:
+        _author.reset(token)
+
+
+def author() -> str:
+    """Whoever `acting_as` named, or else the account that runs this process."""
+    try:
+        return _author.get() or getpass.getuser()
+    except (KeyError, OSError):  # a container may run under a number with no name
+        return "Unknown"
+
+
+def recorded(manifest: Manifest, kind: str, what: str, why: str = "") -> Manifest:
+    """Call this inside the edit that makes the change, so that one write holds both or neither."""
+    return replace(manifest, changes=[*manifest.changes, Change(now(), author(), kind, what, checked_reason(why))])
+
+
+def checked_reason(reason: object) -> str:
+    tidy = _one_line(reason) if isinstance(reason, str) else ""
+    if not isinstance(reason, str | None) or len(tidy) > LONGEST_REASON:
+        raise InputError(f"Give the reason as text of at most {LONGEST_REASON} characters.")
+    return tidy
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(c for c in text if c.isprintable() or c.isspace()).split())
