@@ -5,6 +5,7 @@ from typing import Any
 from dash import Input, Output, callback, no_update, register_page
 from dash.development.base_component import Component
 
+from acaf_app.roles import only_reads
 from acaf_app.sections import track_record
 from acaf_app.services import workspace
 from acaf_app.shell.frame import analysis_frame, page
@@ -39,6 +40,7 @@ def _body(analysis: Analysis) -> list[Any]:
     Input("breach-level", "value"),
     Input("breaches-of", "data"),
 )
+@only_reads
 def show_breaches(method: str, level: str, analysis_id: str) -> Any:
     analysis = workspace().open_fitted(analysis_id)
     return (

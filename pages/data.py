@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import columns
 from acaf_app.components.controls import action_button
+from acaf_app.roles import only_reads
 from acaf_app.sections.data import review
 from acaf_app.sections.data.notices import data_notices
 from acaf_app.sections.data.reading import maxima_card, reading_card, repairs_card
@@ -39,6 +40,7 @@ def _body(analysis: Analysis) -> list[Any]:
 
 
 @callback(Output("largest-detail", "children"), Input("largest", "selectedRows"), State("largest-of", "data"))
+@only_reads
 def look_closer(selected: list[dict[str, Any]] | None, analysis_id: str) -> Any:
     if not selected:
         return no_update

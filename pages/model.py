@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import card, columns, muted, row
 from acaf_app.components.series import terms_of
+from acaf_app.roles import only_reads
 from acaf_app.sections.model import diagnostics
 from acaf_app.sections.model.parameters import equations, parameter_details
 from acaf_app.sections.model.refits import comparison_with, fits_card
@@ -51,5 +52,6 @@ def layout(analysis_id: str, compare: str = "") -> Component:
 
 
 @callback(Output("variants", "children"), Input("variants-of", "data"))
+@only_reads
 def show_variants(analysis_id: str) -> Component:
     return diagnostics.comparison_cards(workspace().open(analysis_id))

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import card, columns, muted, small_print, stack
 from acaf_app.components.series import whose_loss
+from acaf_app.roles import only_reads
 from acaf_app.sections.data.notices import data_notices
 from acaf_app.sections.data.updates import overlap_notice
 from acaf_app.sections.model.parameters import fit_lead, parameter_summary
@@ -40,6 +41,7 @@ def _body(analysis: Analysis) -> list[Any]:
 
 
 @callback(Output("what-if-result", "children"), Input("what-if", "value"), State("what-if-of", "data"))
+@only_reads
 def suppose(typed: float | str | None, analysis_id: str) -> Component:
     if not isinstance(typed, int | float):
         return muted("Type a number to see how the outlook would change.")

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
 from acaf_app.components.requests import action_request, job_request
+from acaf_app.roles import may_change
 from acaf_app.services import workspace
 from acaf_core.workspace import new_id
 
@@ -21,6 +22,8 @@ LOOKS = {
 
 
 def _button(label: str, look: str, hint: str | None, request: dict[str, Any]) -> Component:
+    if not may_change():
+        return html.Span(hidden=True)
     named = attributes(aria_label=f"{label}: {hint}") if hint else {}
     return html.Button(label, className=LOOKS[look], **attributes(data_request=json.dumps(request)), **named)
 
@@ -42,7 +45,8 @@ def link_button(label: str, href: str, look: str = "plain") -> Component:
 
 
 def form(*children: Any, className: str = "stack") -> Component:
-    return html.Div(list(children), className=className, **attributes(data_form=""))
+    fields = html.Div(list(children), className=className, **attributes(data_form=""))
+    return fields if may_change() else html.Fieldset(fields, disabled=True, className="read-only")
 
 
 def field(name: str, control: Any) -> Component:
@@ -91,6 +95,8 @@ def drop_zone(target: str, title: str, detail: str, most_bytes: int) -> Componen
 
 
 def upload_zone(target: str, title: str) -> Component:
+    if not may_change():
+        return html.P("Your access is read-only, so you cannot bring in data.", className="muted grow")
     limit = workspace().limits.upload_bytes
     detail = f"CSV, text, Excel or Parquet; zipped or not; one file or many; up to {limit / 2**20:,.0f} MB"
     return drop_zone(target, title, detail, limit)

@@ -14,6 +14,7 @@ from acaf_app.components.relay import JobRelay
 from acaf_app.jobs.kinds import KINDS
 from acaf_app.jobs.records import Job
 from acaf_app.refusals import explain
+from acaf_app.roles import only_reads
 from acaf_app.services import jobs
 from acaf_core.workspace import new_id
 
@@ -32,7 +33,7 @@ def job_strip() -> Component:
         html.Strong(id="job-title", role="status"),
         dmc.Progress(id="job-progress", value=0, animated=True, w=260, **attributes(aria_label="Job progress")),
         html.Span(id="job-message", className="muted grow"),
-        html.Button("Cancel", id="job-cancel", className="button small"),
+        html.Button("Cancel", id="job-cancel", className="button small changes"),
     ]
     stores = [dcc.Store(id=name) for name in ("job-request", "job-outcome", "job-shown")]
     return html.Div([html.Div(parts, id="job-strip", hidden=True), *stores])
@@ -77,6 +78,7 @@ def install_job_strip(app: Dash) -> None:
         interval=POLL_MILLISECONDS,
         prevent_initial_call=True,
     )
+    @only_reads  # following does; the board refuses a reader's job
     def start_and_follow(request: dict[str, Any]) -> dict[str, Any]:
         try:
             subject, followed = request.get("subject"), list(request.get("jobs", []))
@@ -88,6 +90,7 @@ def install_job_strip(app: Dash) -> None:
         return {"jobs": list(dict.fromkeys(followed))[:20]}
 
     @app.callback(Input("job-outcome", "data"), prevent_initial_call=True)
+    @only_reads
     def conclude(outcome: dict[str, Any]) -> None:
         if "refusal" in outcome:
             notify(outcome["refusal"], failed=True)

@@ -8,6 +8,7 @@ from typing import Any
 from acaf_app.jobs.kinds import KINDS, check_request
 from acaf_app.jobs.queues import DiskQueue, Queue
 from acaf_app.jobs.records import Job, JobRecords
+from acaf_app.roles import check_may_change
 from acaf_app.settings import Settings
 from acaf_core import InputError
 
@@ -37,6 +38,7 @@ class JobBoard:
         self.queue = open_queue(settings)
 
     def submit(self, kind: str, subject: str, /, **arguments: Any) -> Job:
+        check_may_change()
         check_request(kind, arguments)
         job = self.records.add(kind, subject, arguments)
         log.info("job queued", extra={"job": job.id, "kind": kind, "subject": subject})

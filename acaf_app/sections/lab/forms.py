@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import card, muted, stack
 from acaf_app.components.controls import action_button, choice, field, form, number, text
+from acaf_app.roles import only_reads
 from acaf_core import InputError
 from acaf_core.model import ESTIMATORS, NAMES, PRESETS, checked_parameters
 from acaf_core.workspace import Workspace
@@ -87,6 +88,7 @@ def _typed_parameters(source: Any) -> Component:
 
 
 @callback(Output("lab-typed", "hidden"), Input("lab-source", "value"), prevent_initial_call=True)
+@only_reads
 def reveal_typed(source: str) -> bool:
     return source != TYPED
 

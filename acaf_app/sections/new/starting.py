@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from acaf_app.components.blocks import badge, card, columns, muted, notice, row, stack
 from acaf_app.components.controls import action_button, choice, field, form, text, upload_zone
 from acaf_app.locations import url
+from acaf_app.roles import only_reads
 from acaf_core.data import yahoo
 from acaf_core.model import PRESETS
 
@@ -104,6 +105,7 @@ def _examples_card() -> Component:
     Input("yahoo-list", "value"),
     prevent_initial_call=True,
 )
+@only_reads
 def fill_from_list(key: str | None) -> Any:
     ready = next((ready for ready in yahoo.TICKER_LISTS if ready.key == key), None)
     return (", ".join(ready.tickers), f"As of {ready.as_of}. {ready.note}", False) if ready else no_update
@@ -117,6 +119,7 @@ def fill_from_list(key: str | None) -> Any:
     State("yahoo-start", "value"),
     prevent_initial_call=True,
 )
+@only_reads
 def caution_about(interval: str, start: str) -> tuple[Component | None, bool, str]:
     caution = yahoo.YahooRequest(("A", "B"), interval=interval).caution()  # whatever the tickers
     is_typed = start not in map(_default_start, yahoo.INTERVALS)
