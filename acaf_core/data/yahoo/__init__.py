@@ -2,7 +2,7 @@
 
 from acaf_core.data.yahoo.downloading import Outcome, download
 from acaf_core.data.yahoo.request import INTERVALS, YahooRequest, parse_tickers
-from acaf_core.data.yahoo.ticker_lists import SURVIVORSHIP, TICKER_LISTS, TickerList
+from acaf_core.data.yahoo.ticker_lists import SURVIVORSHIP, TICKER_LISTS, TickerList, known_groups
 
 __all__ = [
     "INTERVALS",

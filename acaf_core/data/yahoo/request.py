@@ -23,7 +23,7 @@ INTERVALS = {
     "5m": Interval("5-minute", 5, 60),
 }
 _EARLIEST = date(1950, 1, 1)
-_TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9.&=-]{0,23}")
+_TICKER = re.compile(r"\^?[A-Z0-9][A-Z0-9._&=-]{0,29}")
 
 
 def parse_tickers(text: str) -> tuple[str, ...]:
