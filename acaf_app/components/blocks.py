@@ -34,6 +34,11 @@ def badge(text: str, tone: str = "") -> Component:
     return html.Span(text, className=f"badge {tone}")
 
 
+def status_badge(status: str | None) -> Component:
+    """Calm, elevated or stressed, each with its own shape as well as its own colour. None is too early to tell."""
+    return html.Span((status or "too early").capitalize(), className=f"badge status {status or ''}")
+
+
 def card(title: str, *children: Any, lead: Any = None, aside: Any = None) -> Component:
     heading = html.Div([html.H2(title), muted(lead) if lead else None])
     body = [child for child in children if child is not None]

@@ -5,7 +5,7 @@ from acaf_core.workspace import Analysis
 
 
 def terms_of(analysis: Analysis) -> Terms:
-    return Terms(analysis.manifest.is_loss, analysis.manifest.spacing)
+    return Terms(analysis.manifest.is_loss, analysis.manifest.spacing, analysis.manifest.options.get("interval"))
 
 
 def describe_series(analysis: Analysis) -> str:
@@ -16,9 +16,9 @@ def describe_series(analysis: Analysis) -> str:
     elif manifest.content == "maxima":
         what = "Maxima as supplied"
     elif manifest.spacing == "intraday":
-        what = "Each day's worst intraday loss" + (f" among {count:,} series" if count > 1 else "")
+        what = f"Each day's {terms.worst}" + (f" among {count:,} series" if count > 1 else "")
     else:
-        what = f"Each {terms.period}'s worst loss among {count:,} series"
+        what = f"Each {terms.period}'s {terms.worst} among {count:,} series"
     return f"{what} · {terms.periods(len(maxima))}, {day(maxima.index[0])} to {day(maxima.index[-1])}"
 
 
@@ -31,4 +31,4 @@ def whose_loss(analysis: Analysis) -> str:
     whose = "worst single bar's" if manifest.spacing == "intraday" else "worst constituent's"
     if manifest.content == "maxima":
         whose = "worst constituent's or bar's"
-    return f"These are the {whose} losses, not a portfolio's. They are log losses, with the fall beside. {arrows}"
+    return f"These are the {whose} falls, not a portfolio's. {arrows}"

@@ -25,7 +25,7 @@ from acaf_app.text.formats import Terms
 
 def breach_chart(forecasts: pd.DataFrame, terms: Terms) -> Figure:
     """For one method at one level."""
-    days = forecasts.set_index("date")
+    days = terms.plotted(forecasts.set_index("date")[["q", "var"]])
     x, breaches = positions(days.index), days[days["q"] > days["var"]]
     traces = [
         line(x, days["q"], terms.worst.capitalize(), GREY, width=0.8, yhoverformat=terms.hover_format, **SCALES),

@@ -20,7 +20,7 @@ from acaf_app.figures.theme import (
     stacked_axes,
     time_axis,
 )
-from acaf_app.figures.traces import SCALES, fitted_axis, maxima_line, span_of, with_gaps
+from acaf_app.figures.traces import SCALES, maxima_axis, maxima_line, span_of, with_gaps
 from acaf_app.text.formats import Terms
 from acaf_app.text.plain_text import chart_safe
 
@@ -29,7 +29,7 @@ def maxima_chart(maxima: pd.DataFrame, terms: Terms, *, with_count: bool) -> Fig
     maxima = with_gaps(maxima)
     x = positions(maxima.index)
     traces = [maxima_line(x, maxima, terms, **SCALES)]
-    panels = [(3.0, fitted_axis(f"{terms.worst.capitalize()} Q", maxima["q"], tickformat=terms.tick_format))]
+    panels = [(3.0, maxima_axis(f"{terms.worst.capitalize()} Q", terms, maxima["q"]))]
     if with_count:
         traces.append(line(x, maxima["series"], "Series with a return", EXOPATHIC, yaxis="y2", yhoverformat=",d"))
         panels.append((1.0, axis("Series", rangemode="tozero", nticks=3, tickformat=",~g")))

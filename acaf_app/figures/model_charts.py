@@ -66,7 +66,7 @@ def tail_lines(x: list[object], table: pd.DataFrame) -> list[Trace]:
 
 
 def news_impact_chart(curves: pd.DataFrame, terms: Terms) -> Figure:
-    x = curves["q"].tolist()
+    x = terms.plotted(curves["q"]).tolist()
     traces = [*tail_lines(x, curves), line(x, curves["sigma"], "Scale σ", VIOLET, yaxis="y2")]
     title = f"This {terms.period}'s {terms.worst}"
     across = axis(title, anchor="y2", tickformat=terms.tick_format, hoverformat=terms.hover_format)

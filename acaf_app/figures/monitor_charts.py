@@ -29,7 +29,7 @@ from acaf_app.figures.traces import (
     SCALES,
     filled,
     fitted_axis,
-    loss_hover,
+    maxima_axis,
     maxima_line,
     path_band,
     span_of,
@@ -74,11 +74,11 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
     traces.append(maxima_line(x, paths, terms, **below()))
     forecast = {
         "yaxis": below()["yaxis"],
-        **loss_hover("99% forecast", paths["var99"], terms),
+        "yhoverformat": terms.hover_format,
         "legendrank": 2000,
         **SCALES,
     }
-    traces.append(line(x, paths["var99"], "99% forecast", faded(AMBER, 0.75), width=1, **forecast))
+    traces.append(line(x, terms.plotted(paths["var99"]), "99% forecast", faded(AMBER, 0.75), width=1, **forecast))
     panels.append((2.2, _maxima_axis(paths, terms)))
 
     marks, names = _events(events)
@@ -97,7 +97,7 @@ def _maxima_axis(paths: pd.DataFrame, terms: Terms) -> dict[str, Any]:
     q = paths["q"].dropna()
     is_log = bool((q > 0).mean() > 0.99 and q.max() > DWARFING * q.median())
     title = f"{terms.worst.capitalize()} Q" + ("<br>(log scale)" if is_log else "")
-    return fitted_axis(title, q, paths["var99"], logarithmic=is_log, tickformat=terms.tick_format)
+    return maxima_axis(title, terms, q, paths["var99"], logarithmic=is_log)
 
 
 def _tails(paths: pd.DataFrame, splits: bool) -> dict[str, tuple[str, str, float]]:

@@ -5,15 +5,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acaf_app.figures.theme import ENDOPATHIC, EXOPATHIC, GREY, VIOLET, Trace, axis, faded, line, packed, positions
+from acaf_app.figures.theme import (
+    ENDOPATHIC,
+    EXOPATHIC,
+    GREY,
+    VIOLET,
+    Figure,
+    Trace,
+    axis,
+    faded,
+    line,
+    packed,
+    positions,
+)
 from acaf_app.text.formats import Terms
-from acaf_app.text.plain_text import chart_safe
+from acaf_app.text.plain_text import chart_safe, shorten
 
 RISKS = {"alpha1": ("Endopathic α₁", ENDOPATHIC, 1.0), "alpha2": ("Exopathic α₂", EXOPATHIC, 1.6)}
 STATES = RISKS | {"sigma": ("Scale σ", VIOLET, 1.0)}
 COLOURS = {"endopathic": ENDOPATHIC, "exopathic": EXOPATHIC}
 MOST_BAND_POINTS = 5000
 GAP_STEPS = 14  # longer than any run of market holidays
+LONGEST_EVENT, LOWEST_LABELLED = 38, 240  # letters of a name, and the pixels of chart that they need
 FLOOR, CEILING = 1e-4, 1e9  # shading reaches beyond any tail index
 SCALES: dict[str, Any] = {"meta": "scales"}  # assets/charts.js fits each y axis to the traces so marked
 SILENT: dict[str, Any] = {"hoverinfo": "skip", "showlegend": False}
@@ -60,14 +73,13 @@ def path_band(paths: pd.DataFrame, column: str, colour: str, **more: Any) -> lis
 def maxima_line(x: list[Any], maxima: pd.DataFrame, terms: Terms, **more: Any) -> Trace:
     names = maxima["source"].fillna("")
     sources = names.map({name: chart_safe(name) for name in names.unique()}).tolist()
-    hover = loss_hover(f"{terms.worst.capitalize()} Q", maxima["q"], terms, "  <b>%{text}</b>")
-    return line(x, maxima["q"], "Q", GREY, width=0.9, text=sources, **hover, **more)
+    hover = f"{terms.worst.capitalize()} Q : %{{y:{terms.hover_format}}}  <b>%{{text}}</b><extra></extra>"
+    return line(x, terms.plotted(maxima["q"]), "Q", GREY, width=0.9, text=sources, hovertemplate=hover, **more)
 
 
-def loss_hover(title: str, values: pd.Series, terms: Terms, more: str = "") -> dict[str, Any]:
-    fall = " (fall %{customdata:.1%})" if terms.is_loss else ""
-    template = {"hovertemplate": f"{title} : %{{y:{terms.hover_format}}}{fall}{more}<extra></extra>"}
-    return template | ({"customdata": packed(-np.expm1(-values.clip(lower=-50)))} if terms.is_loss else {})
+def maxima_axis(title: str, terms: Terms, *series: pd.Series, **more: Any) -> dict[str, Any]:
+    """An axis for values of q, which are drawn through `Terms.plotted`."""
+    return fitted_axis(title, *map(terms.plotted, series), tickformat=terms.tick_format, **more)
 
 
 def fitted_axis(title: str, *series: pd.Series, logarithmic: bool = False, **more: Any) -> dict[str, Any]:
@@ -92,3 +104,25 @@ def _log_ticks(low: float, high: float) -> dict[str, Any]:
 
 def span_of(index: pd.Index) -> list[Any]:
     return positions(index[[0, -1]])
+
+
+def with_events(chart: Figure, events: pd.DataFrame, layer: str = "own-event", *, visible: bool = True) -> Figure:
+    """Mark and name the events (`date`, `name`) that fall within a chart over dates. Any other chart is left alone."""
+    layout = chart["layout"]
+    if layout["xaxis"].get("type") != "date" or events.empty:
+        return chart
+    ends = layout["xaxis"].get("range") or [end(t["x"]) for t in chart["data"] if t.get("x") for end in (min, max)]
+    if not ends:
+        return chart
+    first, last = str(min(ends))[:10], str(max(ends))[:10]
+    dated = zip(positions(pd.DatetimeIndex(events["date"])), events["name"], strict=True)
+    within = [(date, name) for date, name in dated if first <= date <= last]
+    place = {"name": layer, "visible": visible, "yref": "paper"}
+    rule = {"type": "line", "y0": 0, "y1": 1, "line": {"color": GREY, "width": 1, "dash": "dot"}, **place}
+    label = {"y": 1, "yanchor": "top", "xanchor": "right", "textangle": -90, "showarrow": False, **place}
+    label |= {"font": {"size": 11}, "bgcolor": "rgba(255,255,255,0.85)"}
+    marks = [{"x0": date, "x1": date, **rule} for date, _ in within]
+    names = [{"x": date, "text": chart_safe(shorten(name, LONGEST_EVENT)), **label} for date, name in within]
+    names = names if layout["height"] >= LOWEST_LABELLED else []
+    added = {"shapes": [*layout.get("shapes", []), *marks], "annotations": [*layout.get("annotations", []), *names]}
+    return chart | {"layout": layout | added}

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from acaf_core.falls import log_loss, price_fall, shown_fall
+
 NOTHING = "–"
 
 
@@ -68,10 +70,11 @@ def moment(stamp: str) -> str:
 
 @dataclass(frozen=True)
 class Terms:
-    """How to speak of one series: a daily loss is not a month's rainfall."""
+    """How to speak of one series: a daily loss is not a month's rainfall. A log loss is shown as the fall in price."""
 
     is_loss: bool
     spacing: str = "daily"
+    interval: int | None = None  # minutes in an intraday return
 
     @property
     def period(self) -> str:
@@ -82,11 +85,21 @@ class Terms:
         return f"next {self.period}"
 
     @property
+    def bar(self) -> str:
+        """The length of an intraday return, as an adjective; empty for other data."""
+        if self.spacing != "intraday":
+            return ""
+        if not self.interval:
+            return "intraday"
+        return f"{self.interval}-minute" if self.interval % 60 else f"{self.interval // 60}-hour"
+
+    @property
     def worst(self) -> str:
-        return "worst loss" if self.is_loss else "maximum"
+        return " ".join(filter(None, ("worst", self.bar, "fall"))) if self.is_loss else "maximum"
 
     @property
     def tick_format(self) -> str:
+        """For values that have been through `plotted`, as is `hover_format`."""
         return ".3~%" if self.is_loss else "~g"
 
     @property
@@ -94,19 +107,17 @@ class Terms:
         return ".2%" if self.is_loss else ".4~r"
 
     def value(self, q: Any) -> str:
-        return percent(q, 1 if pd.isna(q) or abs(q) >= 0.09995 else 2) if self.is_loss else figure(q)
+        if pd.isna(q) or math.isinf(q):
+            return NOTHING
+        return shown_fall(q) if self.is_loss else figure(q)
 
-    def fall(self, q: Any) -> str:
-        """A log loss as the fall in price that it stands for."""
-        return self.value(-math.expm1(-q)) if self.is_loss and pd.notna(q) and q > -50 else NOTHING
-
-    def spelt_out(self, q: Any) -> str:
-        """With its fall, where the two are far apart: a loss of 120% would read as impossible."""
-        return self.value(q) + (f" (a price fall of {self.fall(q)})" if self.is_loss and q and q > 0.5 else "")
+    def plotted(self, q: Any) -> Any:
+        """Values of q in the unit that people read, for a chart."""
+        return price_fall(q) if self.is_loss else q
 
     def typed(self, number: float) -> float:
-        """People type losses in per cent."""
-        return number / 100 if self.is_loss else number
+        """People type falls in percent."""
+        return log_loss(number / 100) if self.is_loss else number
 
     def periods(self, number: int) -> str:
         return counted(number, self.period)

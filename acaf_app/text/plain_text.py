@@ -13,3 +13,7 @@ def spreadsheet_safe(text: str) -> str:
 def chart_safe(text: str) -> str:
     """For Plotly, which reads tags in labels and `%{...}` in hover templates."""
     return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def shorten(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1].rstrip()}…"

@@ -28,7 +28,13 @@ def test_figures(value, shown):
 
 def test_only_a_loss_is_shown_as_a_percentage():
     loss, rain = Terms(True), Terms(False, "monthly")
-    assert (loss.value(np.log(2)), loss.fall(np.log(2)), loss.worst) == ("69.3%", "50.0%", "worst loss")
+    assert (loss.value(np.log(2)), loss.plotted(np.log(2)), loss.worst) == ("50.0%", 0.5, "worst fall")
+    assert loss.typed(50) == pytest.approx(np.log(2))
+    assert [loss.value(q) for q in (0.0042, 0.00031, -0.02, 9, 0)] == ["0.42%", "0.031%", "−2.0%", "> 99.9%", "0.0%"]
+    assert [Terms(True, "intraday", bar).worst for bar in (5, 60)] == [
+        "worst 5-minute fall",
+        "worst 1-hour fall",
+    ]
     assert (rain.value(463), rain.worst, rain.next_period) == ("463", "maximum", "next month")
 
 

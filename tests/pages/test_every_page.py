@@ -125,7 +125,7 @@ def test_undated_maxima_in_any_unit_show_under_each_model(page, server, model):
     for path, shown in (("", ".tiles"), ("/data", "#largest-detail h3"), ("/model", "#variants table")):
         page.goto(f"/analysis/{created}{path}")
         expect(page.locator(shown)).to_be_visible()
-        assert "worst loss" not in page.locator("main").inner_text().lower(), path
+        assert "worst fall" not in page.locator("main").inner_text().lower(), path
     visit(page, "/analysis/{}/backtest", created)
     assert server.request("GET", f"/downloads/{created}/report.html").ok
     assert server.request("GET", f"/downloads/{created}/workbook.xlsx").ok

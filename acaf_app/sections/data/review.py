@@ -68,7 +68,7 @@ def suspects_card(analysis: Analysis, panel: Panel) -> Component | None:
             for one in some
         ]
         return table(
-            ["Ticker", "Date", "Log loss", "Price", "Around it", "Why it is suspect", ""], rows, "llrrllr", label=label
+            ["Ticker", "Date", "Fall", "Price", "Around it", "Why it is suspect", ""], rows, "llrrllr", label=label
         )
 
     rest = found[SUSPECTS_SHOWN:]
@@ -102,7 +102,7 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
         {"field": "stamp", "headerName": "Date", "cellDataType": "text", "minWidth": 145 if panel.is_intraday else 105},
         {
             "field": "q",
-            "headerName": "Log loss" if terms.is_loss else "Value",
+            "headerName": "Fall" if terms.is_loss else "Value",
             "valueFormatter": {"function": "params.data.shown"},
             "flex": 0.8,
         }

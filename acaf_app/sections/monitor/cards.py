@@ -133,8 +133,8 @@ def what_if_card(analysis: Analysis) -> Component:
     terms, forecast = terms_of(analysis), analysis.summary.outlook.var99.value or 0
     entry = dmc.NumberInput(
         id="what-if",
-        label=f"Suppose the {terms.next_period}'s {'worst log loss' if terms.is_loss else terms.worst} is",
-        value=float(f"{forecast * (100 if terms.is_loss else 1):.2g}"),
+        label=f"Suppose the {terms.next_period}'s {terms.worst} is",
+        value=float(f"{terms.plotted(forecast) * (100 if terms.is_loss else 1):.2g}"),
         suffix="%" if terms.is_loss else "",
         debounce=250,
         hideControls=True,

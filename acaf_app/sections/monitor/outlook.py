@@ -10,7 +10,7 @@ from acaf_app.components.blocks import badge, card, muted, table
 from acaf_app.components.series import terms_of
 from acaf_app.locations import analysis_url
 from acaf_app.sections.guide import explained
-from acaf_app.text.formats import NOTHING, Terms, day, figure, fixed, ordinal, share
+from acaf_app.text.formats import NOTHING, day, figure, fixed, ordinal, share
 from acaf_core.risk import Gauge, what_if
 from acaf_core.workspace import Analysis
 
@@ -27,13 +27,11 @@ def headline(analysis: Analysis) -> Component:
     forecast = outlook.var99
     parts += [f"There is a 1 in 100 chance that the {terms.next_period}'s {terms.worst} exceeds "]
     parts += [
-        html.Strong(terms.spelt_out(forecast.value)),
+        html.Strong(terms.value(forecast.value)),
         f", which is {_standing(forecast.percentile)} for this series.",
     ]
     if outlook.last_breach:
-        parts.append(
-            f" The latest, {terms.spelt_out(outlook.last_value)}, broke its {outlook.last_breach:.0%} forecast."
-        )
+        parts.append(f" The latest, {terms.value(outlook.last_value)}, broke its {outlook.last_breach:.0%} forecast.")
         parts += [" ", dcc.Link("Is it a data error?", href=analysis_url(analysis.id, "data"), className="aside")]
     return html.P(parts, className="headline")
 
@@ -74,7 +72,7 @@ def tiles(analysis: Analysis) -> Component:
         shown.append(_tile("Tail index α", "alpha", figure(outlook.alpha1.value), *_context(outlook.alpha1, figure)))
     for name, label in FORECASTS.items():
         reading = getattr(outlook, name)
-        value = [terms.value(reading.value), html.Small(f"fall {terms.fall(reading.value)}") if terms.is_loss else None]
+        value = terms.value(reading.value)
         anchor = "var" if name.startswith("var") else "shortfall"
         shown.append(
             _tile(
@@ -104,16 +102,11 @@ def _tile(label: str, anchor: str, value: Any, *details: Any) -> Component:
     return html.Div([*lines, *(html.Div(detail, className="muted") for detail in details)], className="tile")
 
 
-def _loss(value: float | None, terms: Terms) -> Any:
-    fall = html.Span(f"fall {terms.fall(value)}", className="fall") if terms.is_loss and value is not None else None
-    return [terms.value(value), fall]
-
-
 def horizon_card(analysis: Analysis) -> Component:
     outlook, terms = analysis.summary.outlook, terms_of(analysis)
     rows = [(f"Next {terms.period}", outlook.var95.value, outlook.var99.value)]
     rows += [(f"Next {terms.periods(one.days)}", one.var95, one.var99) for one in analysis.summary.horizons]
-    cells = [[span, *(_loss(value, terms) for value in values)] for span, *values in rows]
+    cells = [[span, *map(terms.value, values)] for span, *values in rows]
     largest = dcc.Link("few largest past values", href=analysis_url(analysis.id, "data"))
     lead = [
         f"The highest single {terms.period}, not a sum. The longer spans are rough: they hang on the ",
@@ -153,7 +146,7 @@ def what_if_table(analysis: Analysis, typed: float) -> Component:
         sign = " A fall in price is a positive loss." if terms.is_loss and supposed < 0 else ""
         return muted(f"The model can speak only for values from {terms.value(lowest)} to {terms.value(highest)}.{sign}")
     then = what_if(analysis.fit, q, supposed)
-    after = f"After a {terms.fall(supposed)} fall" if terms.is_loss and supposed > 0 else "Afterwards"
+    after = f"After a {terms.value(supposed)} fall" if terms.is_loss and supposed > 0 else "Afterwards"
     rows = [
         [FORECASTS[name].format(worst=terms.worst), *(terms.value(getattr(o, name).value) for o in (now, then))]
         for name in ("var95", "var99", "es99")
