@@ -7,13 +7,24 @@ from acaf_core.risk.alert_rules import Alert, AlertRules, Attention, alerts, att
 from acaf_core.risk.backtesting.replay import Backtest, backtest
 from acaf_core.risk.backtesting.schedule import BacktestOptions
 from acaf_core.risk.backtesting.scores import METHOD_TITLES, TEST_MEANINGS
+from acaf_core.risk.cross_section.digest import PanelSignals, panel_signals
+from acaf_core.risk.cross_section.watching import (
+    Watched,
+    WatchRecord,
+    watch_chances,
+    watch_history,
+    watch_list,
+    watch_outcomes,
+    watch_record,
+)
 from acaf_core.risk.days import Day, as_day, is_stale
-from acaf_core.risk.dominance import episodes
+from acaf_core.risk.dominance import SURE, episodes, spells
 from acaf_core.risk.events import market_events
 from acaf_core.risk.forecasting.empirical import LEVELS
 from acaf_core.risk.forecasting.forecasts import forecast_history, warm_up
 from acaf_core.risk.forecasting.horizon import HorizonLoss, horizon_losses
 from acaf_core.risk.forecasting.outlook import Gauge, Outlook, outlook, what_if
+from acaf_core.risk.standing import STATUS_FROM, status
 
 Reading = Gauge  # its released name
 
@@ -29,6 +40,7 @@ __all__ = [
     "Day",
     "HorizonLoss",
     "Outlook",
+    "PanelSignals",
     "Reading",
     "alerts",
     "as_day",
@@ -40,7 +52,12 @@ __all__ = [
     "is_stale",
     "market_events",
     "outlook",
+    "panel_signals",
     "refresh_alerts",
+    "status",
     "warm_up",
+    "watch_chances",
+    "watch_list",
+    "watch_record",
     "what_if",
 ]

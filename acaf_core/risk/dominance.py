@@ -1,19 +1,36 @@
-"""Spells in which exopathic risk dominated."""
+"""Which risk dominates: each day's call, the regime that outlasts a day's doubt, and its exopathic episodes."""
 
 import numpy as np
 import pandas as pd
 
+SURE = 0.9  # a chance between 1 − SURE and SURE is called unclear
 _COLUMNS = ["start", "end", "length", "lowest_alpha", "worst_loss", "worst_date", "worst_source", "ongoing"]
 
 
+def calls(paths: pd.DataFrame) -> pd.Series:
+    """Endopathic, exopathic or unclear, by `p_exopathic`. A fit without that chance has only its `dominant` to give."""
+    dominant = paths.get("dominant", pd.Series("", paths.index, dtype="str"))
+    if "p_exopathic" not in paths:
+        return dominant
+    chance = paths["p_exopathic"].to_numpy(float)
+    called = np.select([chance >= SURE, chance <= 1 - SURE], ["exopathic", "endopathic"], "unclear")
+    return dominant.where(np.isnan(chance) | (dominant == "").to_numpy(), called)
+
+
+def regimes(paths: pd.DataFrame) -> pd.Series:
+    """The last sure call, so that one crisis is one spell. It looks only backwards, and begins as endopathic."""
+    called = calls(paths)
+    return called.mask(called == "unclear").ffill().fillna("endopathic")
+
+
 def episodes(paths: pd.DataFrame, sources: pd.Series | None = None) -> pd.DataFrame:
-    """One row for each unbroken run of exopathic days, oldest first.
+    """One row for each spell of the exopathic regime, oldest first.
 
     `paths` has the columns `q`, `alpha2` and `dominant`; `sources` names the ticker or time behind each day's q.
+    With `p_exopathic` as well, a spell outlasts unclear days; without, it is an unbroken run of exopathic ones.
     An episode is ongoing if it includes the last day.
     """
-    exopathic = paths["dominant"].isin(["exopathic"]).to_numpy() if "dominant" in paths else np.zeros(0, bool)
-    runs = np.flatnonzero(np.diff(np.r_[False, exopathic, False])).reshape(-1, 2)
+    runs = spells(paths.get("regime", regimes(paths)).isin(["exopathic"]).to_numpy())
     if not len(runs):
         return pd.DataFrame(columns=_COLUMNS)
     q, alpha = paths["q"].to_numpy(), paths["alpha2"].to_numpy()
@@ -30,3 +47,8 @@ def episodes(paths: pd.DataFrame, sources: pd.Series | None = None) -> pd.DataFr
         stops == len(paths),
     ]
     return pd.DataFrame(dict(zip(_COLUMNS, values, strict=True)))
+
+
+def spells(holds: np.ndarray) -> np.ndarray:
+    """A row for each unbroken run: its first position, and the one after its last."""
+    return np.flatnonzero(np.diff(np.r_[False, holds, False])).reshape(-1, 2)

@@ -5,18 +5,24 @@ import pandas as pd
 
 from acaf_core.model import MODELS, Fit, States, dynamics_of, fittable
 from acaf_core.model import warm_up as warm_up_model
+from acaf_core.risk.cross_section.digest import PanelSignals, panel_signals
 from acaf_core.risk.days import with_next_day
+from acaf_core.risk.dominance import calls, regimes
 from acaf_core.risk.forecasting.calibration import calibrate
 from acaf_core.risk.forecasting.empirical import LEVELS, Tail, historical
+from acaf_core.risk.standing import percentiles
 
 
-def forecast_history(fit: Fit, q: pd.Series) -> pd.DataFrame:
+def forecast_history(fit: Fit, q: pd.Series, signals: PanelSignals | None = None) -> pd.DataFrame:
     """A row for each day of q, then one for tomorrow whose q is NaN. Adding days never changes a forecast.
 
     q begins with the fitted days. The columns are those of `Fit.paths`, `exopathic_share`, the calibrated `var95`,
     `es95`, `var99` and `es99`, and the model's own as `plain_var95` and so on. NaN marks what does not exist: the
     calibrated figures of the first 21 days, a plain shortfall while a tail index is 1 or less, and the share in a
     model that does not split risk (where `dominant` is empty).
+
+    Then come `p_exopathic` (NaN unless the fit gives it), the day's `call` and `regime`, the `risk_percentile` of its
+    `var99` among earlier days, and its `breadth`, which needs the panel's `signals`.
     """
     series, dynamics = fittable(q), dynamics_of(fit)
     values = series.to_numpy()
@@ -31,7 +37,14 @@ def forecast_history(fit: Fit, q: pd.Series) -> pd.DataFrame:
     for prefix, tail in {"": calibrate(dynamics, values, fit.n).tail(), "plain_": plain(states)}.items():
         for level, var, es in zip(LEVELS, tail.var.T, tail.es.T, strict=True):
             columns |= {prefix + column("var", level): var, prefix + column("es", level): es}
-    return paths.assign(**columns)
+    history = paths.assign(**columns)
+    return history.assign(
+        p_exopathic=paths.get("p_exopathic", np.nan),
+        call=calls(paths),
+        regime=regimes(paths),
+        risk_percentile=percentiles(history["var99"]),
+        breadth=np.r_[signals.days["breadth"].reindex(series.index), np.nan] if signals else np.nan,
+    )
 
 
 def plain(states: States) -> Tail:
@@ -48,3 +61,4 @@ def warm_up() -> None:
     """Compile every kernel, the model's too, or load it from the disk cache."""
     warm_up_model()
     historical(np.zeros(1), 0)
+    panel_signals(pd.DataFrame([[0.0]]), pd.DataFrame([[0.0]]))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.model import Fit, dynamics_of, fittable
+from acaf_core.risk.cross_section.digest import PanelSignals
 from acaf_core.risk.forecasting.calibration import calibrate
 from acaf_core.risk.forecasting.empirical import LEVELS
 
@@ -24,7 +25,9 @@ class HorizonLoss:
     var99: float
 
 
-def horizon_losses(fit: Fit, q: pd.Series, seed: int = 0) -> tuple[HorizonLoss, ...]:
+def horizon_losses(
+    fit: Fit, q: pd.Series, seed: int = 0, signals: PanelSignals | None = None
+) -> tuple[HorizonLoss, ...]:
     """The next 5 and 20 days; none if there is no forecast for tomorrow, as when nearly all days so far are zero."""
     known = calibrate(dynamics_of(fit), fittable(q).to_numpy(), fit.n)
     if np.isnan(known.tail(len(q)).var).any():

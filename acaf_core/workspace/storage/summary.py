@@ -8,15 +8,26 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.model import Fit, dynamics_of, path_bands, split_supported
-from acaf_core.risk import Day, Gauge, HorizonLoss, Outlook, as_day, forecast_history, horizon_losses, outlook
+from acaf_core.risk import (
+    Day,
+    Gauge,
+    HorizonLoss,
+    Outlook,
+    PanelSignals,
+    Watched,
+    as_day,
+    forecast_history,
+    horizon_losses,
+    outlook,
+)
 from acaf_core.workspace.storage.files import read_json, to_json
 
 RECENT_DAYS = 120
 
 
-def history_of(fit: Fit, maxima: pd.DataFrame) -> pd.DataFrame:
+def history_of(fit: Fit, maxima: pd.DataFrame, signals: PanelSignals | None = None) -> pd.DataFrame:
     q = maxima["q"]
-    history = forecast_history(fit, q)
+    history = forecast_history(fit, q, signals)
     history.insert(1, "source", [*maxima["source"], ""])
     attribution = np.r_[dynamics_of(fit).states(q)[:-1].attribution(q), np.nan]
     history["exopathic_attribution"] = np.where(history["dominant"] == "", np.nan, attribution)
@@ -32,6 +43,8 @@ class Summary:
     is_split_supported: bool
     recent_days: list[Day]
     recent_forecasts: list[float]
+    last_source: str = ""  # the ticker or time behind the last value
+    previous_percentile: float | None = None  # the `risk_percentile` of the forecast for the last day
 
     @property
     def recent_index(self) -> pd.Index:
@@ -47,17 +60,20 @@ class Summary:
         figures: dict[str, Any] = {
             name: Gauge(**part) if isinstance(part, dict) else part for name, part in record["outlook"].items()
         }
+        figures["watch"] = tuple(Watched(**name) for name in figures["watch"])
         return cls(
             **record | {"outlook": Outlook(**figures), "horizons": [HorizonLoss(**h) for h in record["horizons"]]}
         )
 
 
-def summarise(fit: Fit, history: pd.DataFrame) -> Summary:
-    q = history["q"].iloc[:-1]
+def summarise(fit: Fit, history: pd.DataFrame, signals: PanelSignals | None = None) -> Summary:
+    q, last = history["q"].iloc[:-1], history.iloc[-2]
     return Summary(
-        outlook=outlook(fit, q, history),
-        horizons=list(horizon_losses(fit, q)),
+        outlook=outlook(fit, q, history, signals),
+        horizons=list(horizon_losses(fit, q, signals=signals)),
         is_split_supported=split_supported(fit),
         recent_days=[as_day(label) for label in q.index[-RECENT_DAYS:]],
         recent_forecasts=history["var99"].dropna().iloc[-RECENT_DAYS:].tolist(),
+        last_source=str(last["source"]),
+        previous_percentile=None if pd.isna(last["risk_percentile"]) else float(last["risk_percentile"]),
     )
