@@ -1,7 +1,7 @@
 """An analysis's data in a line."""
 
 from acaf_app.text.formats import Terms, day
-from acaf_core.workspace import Analysis
+from acaf_core.workspace import MARKET, Analysis
 
 
 def terms_of(analysis: Analysis) -> Terms:
@@ -11,7 +11,9 @@ def terms_of(analysis: Analysis) -> Terms:
 def describe_series(analysis: Analysis) -> str:
     manifest, terms, maxima = analysis.manifest, terms_of(analysis), analysis.maxima
     count = int(maxima["series"].max())
-    if manifest.example:
+    if manifest.example == MARKET:
+        what = f"Each day's worst loss among {count:,} invented firms"
+    elif manifest.example:
         what = "Drawn from the paper's published parameters; the dates are made up"
     elif manifest.content == "maxima":
         what = "Maxima as supplied"

@@ -39,10 +39,10 @@ def _done() -> None:
 
 @_action
 def example(preset: str) -> None:
-    opened = next((one for one in workspace().readable() if one.manifest.example == preset), None)
+    opened = operations.opened_example(workspace(), preset)
     if opened is None:
         opened = operations.draft_from_example(workspace(), preset)
-        start_draft(opened, "create")
+        start_draft(opened, "create", estimator=operations.EXAMPLES[preset].estimator)
     go_to(analysis_url(opened.id))
 
 

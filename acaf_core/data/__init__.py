@@ -8,6 +8,7 @@ from acaf_core.data.panel.panel import Panel, Reading, load_panel, save_panel
 from acaf_core.data.panel.review import Suspect, frequent_sources, price_window, suspects
 from acaf_core.data.reader import read_panel
 from acaf_core.data.repairs import Repair, some
+from acaf_core.data.side_files import read_dated_values, read_groups
 
 __all__ = [
     "OPTIONS",

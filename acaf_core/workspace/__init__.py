@@ -2,6 +2,8 @@
 
 from acaf_core.risk import warm_up
 from acaf_core.workspace.alerting import deliver_alerts, mark_alerts
+from acaf_core.workspace.context.events import add_event, known_events, own_events, remove_event
+from acaf_core.workspace.context.overlays import Overlay, add_overlay, open_overlay, overlays, remove_overlay
 from acaf_core.workspace.editing import (
     exclude,
     include,
@@ -12,11 +14,11 @@ from acaf_core.workspace.editing import (
     use_fit,
     watch_settings,
 )
+from acaf_core.workspace.examples.catalogue import EXAMPLES, MARKET, draft_from_example, opened_example
 from acaf_core.workspace.history import acting_as, author, checked_reason, recorded
 from acaf_core.workspace.importing import (
     download_draft,
     draft_from_analysis,
-    draft_from_example,
     draft_from_upload,
     draft_from_yahoo,
     read_draft,

@@ -1,4 +1,4 @@
-"""Drafts: making one from files, Yahoo or an example, and reading it."""
+"""Drafts: making one from files or Yahoo, and reading it."""
 
 import os
 import re
@@ -9,7 +9,6 @@ from typing import Any
 
 from acaf_core.data import ImportOptions, yahoo
 from acaf_core.errors import InputError
-from acaf_core.model import PRESETS, simulate
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.workspace.editing import checked_name
 from acaf_core.workspace.storage.analysis import Analysis
@@ -18,8 +17,6 @@ from acaf_core.workspace.storage.files import Conflict, new_id, now, staged
 from acaf_core.workspace.storage.manifest import Manifest, Source
 from acaf_core.workspace.storage.sources import fingerprinted
 from acaf_core.workspace.storage.store import Workspace
-
-EXAMPLE_SEED = 2  # the first with which all three examples fit without a warning
 
 
 def draft_from_upload(
@@ -34,16 +31,6 @@ def draft_from_upload(
 
 def _name_from(first: str, count: int) -> str:
     return (first[:80].strip() or "Untitled") + (f" and {count - 1:,} more" if count > 1 else "")
-
-
-def draft_from_example(workspace: Workspace, preset: str) -> Analysis:
-    if preset not in PRESETS:
-        raise InputError(f"There is no such example. Choose one of: {', '.join(PRESETS)}.")
-    upload_id, title = new_id(), f"Example: {PRESETS[preset].title}"
-    with staged(workspace.upload_folder(upload_id)) as folder:
-        folder.mkdir()
-        simulate(preset, PRESETS[preset].days, EXAMPLE_SEED)["q"].to_csv(folder / f"simulated-{preset}.csv")
-    return draft_from_upload(workspace, upload_id, title, {"maxima_are_losses": True}, example=preset)
 
 
 def draft_from_yahoo(workspace: Workspace, request: yahoo.YahooRequest, name: str | None = None) -> Analysis:

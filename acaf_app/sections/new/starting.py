@@ -12,20 +12,13 @@ from acaf_app.components.controls import action_button, choice, field, form, tex
 from acaf_app.locations import url
 from acaf_app.roles import only_reads
 from acaf_core.data import yahoo
-from acaf_core.model import PRESETS
+from acaf_core.workspace import EXAMPLES, MARKET
 
-EXAMPLES = {
-    "sp500": (
-        "The worst of 505 stocks each day. Internal risk usually leads, and external risk takes over in bad spells."
-    ),
-    "ge": "One stock's worst five minutes each day, with heavy tails and quick swings.",
-    "btc": "The reverse of equities: external risk usually leads, and internal risk takes over in bad spells.",
-}
 DEFAULT_YEARS = 15
 
 
 def ways_to_start() -> Component:
-    return stack(columns(_upload_card(), _yahoo_card()), _examples_card())
+    return stack(_first_example(), columns(_upload_card(), _yahoo_card()), _paper_examples())
 
 
 def _upload_card() -> Component:
@@ -79,22 +72,30 @@ def _default_start(interval: str) -> str:
     return f"{datetime.now(UTC).year - DEFAULT_YEARS}-01-01" if interval == "1d" else ""
 
 
-def _examples_card() -> Component:
+def _first_example() -> Component:
+    example = EXAMPLES[MARKET]
+    words = html.Div([row(html.H2(example.title), badge("Simulated", "info")), muted(example.about)])
+    opening = action_button("Open example", "example", look="primary", hint=example.title, preset=MARKET)
+    return html.Section([words, opening], className="card first-example")
+
+
+def _paper_examples() -> Component:
     examples = [
         html.Div(
             [
-                row(html.H3(PRESETS[name].title), badge("Simulated", "info")),
-                muted(about),
-                action_button("Open example", "example", hint=PRESETS[name].title, preset=name),
+                row(html.H3(example.title), badge("Simulated", "info")),
+                muted(example.about),
+                action_button("Open example", "example", hint=example.title, preset=key),
             ],
             className="example",
         )
-        for name, about in EXAMPLES.items()
+        for key, example in EXAMPLES.items()
+        if key != MARKET
     ]
     return card(
-        "Or look at an example",
+        "Examples from the paper",
         columns(*examples),
-        lead="Simulated from the three fits in the paper. They are not market data.",
+        lead="Simulated from the three fits in the paper. They are not market data, and have no names.",
     )
 
 

@@ -1,0 +1,1 @@
+"""What users add around the prices: dated events, outside series and groups of names."""
