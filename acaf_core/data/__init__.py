@@ -5,7 +5,8 @@ from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOption
 from acaf_core.data.panel.append import AppendReport, Disagreement, append_panel
 from acaf_core.data.panel.maxima import Exclusion, daily_maxima
 from acaf_core.data.panel.panel import Panel, Reading, load_panel, save_panel
-from acaf_core.data.panel.review import Suspect, frequent_sources, price_window, suspects
+from acaf_core.data.panel.review import frequent_sources, price_window
+from acaf_core.data.panel.suspicion import Evidence, Suspect, examine, judged, suspects, worth_examining
 from acaf_core.data.reader import read_panel
 from acaf_core.data.repairs import Repair, some
 from acaf_core.data.side_files import read_dated_values, read_groups

@@ -62,6 +62,7 @@ _COINS = _members(
 _SECTORS = _LARGE_CAPS | dict.fromkeys([*_BANKS, "TRV"], "Financials") | {"SHW": "Materials"}
 _DOW = """AAPL AMGN AMZN AXP BA CAT CRM CSCO CVX DIS GS HD HON IBM JNJ JPM KO MCD MMM MRK MSFT NKE NVDA PG SHW TRV UNH V
     VZ WMT"""
+_COINS_BY_SIZE = "BTC ETH XRP BNB SOL DOGE ADA TRX LINK AVAX XLM DOT LTC BCH"
 
 
 def known_groups(tickers: Iterable[str]) -> dict[str, str]:
@@ -79,6 +80,6 @@ def _ready(key: str, label: str, tickers: list[str]) -> TickerList:
 TICKER_LISTS = (
     _ready("dow30", "Dow 30", _DOW.split()),
     _ready("us_banks", "Large US banks", sorted(_BANKS)),
-    _ready("coins", "Major coins", list(_COINS)),
+    _ready("coins", "Major coins", [f"{coin}-USD" for coin in _COINS_BY_SIZE.split()]),
     _ready("us_large_caps", "About 100 large US companies", sorted(_LARGE_CAPS)),
 )
