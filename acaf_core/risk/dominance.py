@@ -19,6 +19,8 @@ def calls(paths: pd.DataFrame) -> pd.Series:
 
 def regimes(paths: pd.DataFrame) -> pd.Series:
     """The last sure call, so that one crisis is one spell. It looks only backwards, and begins as endopathic."""
+    if "regime" in paths:
+        return paths["regime"]
     called = calls(paths)
     return called.mask(called == "unclear").ffill().fillna("endopathic")
 
@@ -30,7 +32,7 @@ def episodes(paths: pd.DataFrame, sources: pd.Series | None = None) -> pd.DataFr
     With `p_exopathic` as well, a spell outlasts unclear days; without, it is an unbroken run of exopathic ones.
     An episode is ongoing if it includes the last day.
     """
-    runs = spells(paths.get("regime", regimes(paths)).isin(["exopathic"]).to_numpy())
+    runs = spells(regimes(paths).isin(["exopathic"]).to_numpy())
     if not len(runs):
         return pd.DataFrame(columns=_COLUMNS)
     q, alpha = paths["q"].to_numpy(), paths["alpha2"].to_numpy()
