@@ -38,8 +38,10 @@
       if (!zone.isConnected) return; // the user has moved on; the overview lists the result
       set("upload-meter", { hidden: true });
       window.dash_clientside.set_props("dialog", { opened: false });
-      if (request.response.page) window.dash_clientside.acaf.navigate({ href: request.response.page });
-      else window.dash_clientside.set_props("job-request", { data: request.response.follow });
+      const { page, follow } = request.response;
+      if (follow) window.dash_clientside.set_props("job-request", { data: follow });
+      else if (page && new URL(page, location).href !== location.href) window.dash_clientside.acaf.navigate({ href: page });
+      else window.dash_clientside.set_props("page-version", { data: Math.random() });
     };
     request.onloadend = () => {
       running = null;

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from acaf_app.components.context import events_form, overlays_form
 from acaf_app.components.controls import action_button
 from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw, start_job
 from acaf_app.components.requests import ACTIONS
@@ -206,6 +207,39 @@ def read_alerts(analysis: str, keys: list[str]) -> None:
 def dismiss_failure(subject: str) -> None:
     jobs().records.dismiss_failure(subject)
     redraw()
+
+
+@_action
+def show_events() -> None:
+    open_dialog("Your events", events_form())
+
+
+@_action
+def add_event(date: str, name: str) -> None:
+    operations.add_event(workspace(), date, name)
+    show_events()
+    redraw()
+
+
+@_action
+def remove_event(date: str, name: str) -> None:
+    operations.remove_event(workspace(), date, name)
+    show_events()
+    redraw()
+
+
+@_action
+def show_overlays(query: str) -> None:
+    open_dialog("Outside series", overlays_form(query))
+
+
+@_action
+def remove_overlay(overlay: str, query: str | None = None) -> None:
+    """`query` is the page's own without the series, which it may be showing."""
+    operations.remove_overlay(workspace(), overlay)
+    if query is not None:
+        go_to(f"?{query}", replace=True)
+    _done()
 
 
 @_action

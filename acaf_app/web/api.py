@@ -109,6 +109,34 @@ def read_paths(analysis_id: str) -> ResponseReturnValue:
 api.add_url_rule("analyses/<analysis_id>/exports/<name>", view_func=send_download)
 
 
+@api.route("events", methods=["GET", "POST", "DELETE"])
+def read_or_change_events() -> ResponseReturnValue:
+    if request.method in ("POST", "DELETE"):
+        change, body = operations.add_event if request.method == "POST" else operations.remove_event, _body()
+        _only(body, "date", "name")
+        change(workspace(), body.get("date", ""), body.get("name", ""))
+    return jsonify(events=json_rows(operations.own_events(workspace()).astype({"date": str})))
+
+
+@api.get("overlays")
+def list_overlays() -> ResponseReturnValue:
+    return jsonify(overlays=[{"id": one.id, "name": one.name} for one in operations.overlays(workspace())])
+
+
+@api.post("overlays")
+def add_overlay() -> ResponseReturnValue:
+    with received_upload() as (upload_id, fields):
+        _only(fields, "name")
+        overlay = operations.add_overlay(workspace(), upload_id, fields.get("name"))
+    return jsonify(id=overlay.id, name=overlay.name, days=len(overlay.values))
+
+
+@api.delete("overlays/<overlay_id>")
+def remove_overlay(overlay_id: str) -> ResponseReturnValue:
+    operations.remove_overlay(workspace(), overlay_id)
+    return jsonify(id=overlay_id)
+
+
 @api.route("jobs/<job_id>", methods=["GET", "DELETE"])
 def read_or_cancel_job(job_id: str) -> ResponseReturnValue:
     records = jobs().records

@@ -2,8 +2,9 @@
 
 from io import BytesIO
 from typing import Any
+from urllib.parse import urlencode
 
-from flask import Blueprint, Response, abort, jsonify, send_file
+from flask import Blueprint, Response, abort, jsonify, request, send_file
 from flask.typing import ResponseReturnValue
 
 from acaf_app.exports.downloads import DOWNLOADS, file_name
@@ -53,6 +54,14 @@ def upload_days(analysis_id: str) -> ResponseReturnValue:
     with received_upload() as (upload_id, _):
         job = jobs().submit("add-days", analysis_id, upload=upload_id)
     return jsonify(follow={"subject": analysis_id, "jobs": [job.id]})
+
+
+@transfers.post("uploads/overlay")
+def upload_overlay() -> ResponseReturnValue:
+    """The request carries the query of the page that sent it, which then shows the series."""
+    with received_upload() as (upload_id, _):
+        overlay = operations.add_overlay(workspace(), upload_id)
+    return jsonify(page="?" + urlencode(request.args.to_dict() | {"overlay": overlay.id}))
 
 
 transfers.add_url_rule("downloads/<analysis_id>/<name>", view_func=send_download)

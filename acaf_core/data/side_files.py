@@ -10,7 +10,7 @@ from acaf_core.data.files.binary_tables import parquet_grid, workbook_grids
 from acaf_core.data.files.delimited import delimited_grid
 from acaf_core.data.files.inputs import InputFile, open_sources
 from acaf_core.data.limits import Limits
-from acaf_core.data.options import ImportOptions
+from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.panel.maxima import daily_maxima
 from acaf_core.data.reader import read_panel
 from acaf_core.data.repairs import some
@@ -19,9 +19,16 @@ from acaf_core.errors import InputError
 GROUP_HEADINGS = ("^group$", "sector", "group", "industry", "category")  # the first that is found wins
 
 
-def read_dated_values(path: Path, limits: Limits, **options: str) -> pd.Series:
+def read_dated_values(path: Path, limits: Limits) -> pd.Series:
     """A column of numbers by date, used as it is. It may be spelt in any way that prices may."""
-    panel = read_panel([path], ImportOptions.from_json(options | {"content": "maxima"}), limits)
+    try:
+        panel = read_panel([path], ImportOptions(content="maxima"), limits)
+    except AmbiguousInput as doubt:  # there is no preview in which to answer it
+        choices = some([choice.label for choice in doubt.choices])
+        raise InputError(
+            f"The file can be read in more than one way ({choices}). Save the series as two columns, date,value, "
+            "with each date once and written as 2020-03-12."
+        ) from doubt
     if not panel.is_dated:
         raise InputError("The series has no dates. Give a file with two columns, such as date,value.")
     return daily_maxima(panel)["q"]

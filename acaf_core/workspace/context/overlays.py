@@ -36,18 +36,15 @@ def overlays(workspace: Workspace) -> list[Overlay]:
 
 
 def open_overlay(workspace: Workspace, overlay_id: str) -> Overlay:
-    path = _path(workspace, overlay_id)
-    if not path.exists():
-        raise NotFound("There is no such outside series. It may have been removed.")
-    record = read_record(workspace, path)
+    record = read_record(workspace, _existing(workspace, overlay_id))
     dates = pd.DatetimeIndex(record["dates"], name="date")
     return Overlay(overlay_id, record["name"], pd.Series(record["values"], dates, float, record["name"]))
 
 
-def add_overlay(workspace: Workspace, upload_id: str, name: str | None = None, **options: str) -> Overlay:
+def add_overlay(workspace: Workspace, upload_id: str, name: str | None = None) -> Overlay:
     """One of the same name is brought up to date: it keeps its id, and the days that the upload lacks."""
     folder = workspace.upload_folder(upload_id)
-    values = read_dated_values(folder, workspace.limits, **options)
+    values = read_dated_values(folder, workspace.limits)
     file = min(path.name for path in folder.rglob("*") if path.is_file())
     name = checked_label(name or file.partition(".")[0][:LONGEST_OVERLAY_NAME], "the series", LONGEST_OVERLAY_NAME)
     with locked(workspace.root / "locks" / "context.overlays"):
@@ -63,7 +60,14 @@ def add_overlay(workspace: Workspace, upload_id: str, name: str | None = None, *
 
 def remove_overlay(workspace: Workspace, overlay_id: str) -> None:
     """Works on a damaged one too."""
-    remove(_path(workspace, overlay_id))
+    remove(_existing(workspace, overlay_id))
+
+
+def _existing(workspace: Workspace, overlay_id: str) -> Path:
+    path = _path(workspace, overlay_id)
+    if not path.exists():
+        raise NotFound("There is no such outside series. It may have been removed.")
+    return path
 
 
 def _path(workspace: Workspace, overlay_id: str) -> Path:
