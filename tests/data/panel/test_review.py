@@ -26,8 +26,8 @@ def stale(prices):
 
 
 def after_a_gap(prices):
-    prices.iloc[ROW - 4 : ROW - 1, 0] = np.nan
-    return scaled(prices, 0.87)
+    prices.iloc[ROW - 16 : ROW - 1, 0] = np.nan
+    return scaled(prices, 0.75)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +58,34 @@ def test_ordinary_prices_and_a_crash_with_aftershocks_are_not_suspect(prices, tm
     moves = np.r_[0.6, 0.85, 1.2, 0.9, 1.12, 0.93, np.ones(len(prices) - ROW - 6)]
     found = suspects(read(tmp_path, scaled(prices, np.cumprod(moves)).to_csv()))
     assert f"{prices.index[ROW]:%Y-%m-%d}" not in [suspect.stamp for suspect in found]
+
+
+def test_a_fall_that_the_whole_market_shares_is_not_suspect_unless_it_is_a_change_of_unit(prices, tmp_path):
+    prices.iloc[ROW:] *= 0.55
+    assert suspects(read(tmp_path, prices.to_csv())) == []
+    prices.iloc[ROW:] *= 0.01 / 0.55
+    assert [suspect.code for suspect in suspects(read(tmp_path, prices.to_csv()))] == ["unit_switch"]
+
+
+def test_an_illiquid_price_is_measured_by_the_days_on_which_it_moves(prices, tmp_path):
+    prices["ZQA"] = np.repeat([10, 12.5, 10.5, 13, 11, 14, 9, 10.5], 10)
+    assert suspects(read(tmp_path, prices.to_csv())) == []
+
+
+def test_a_run_of_bad_prices_does_not_hide_itself(prices, tmp_path):
+    spoilt = [ROW, ROW + 2, ROW + 4]
+    prices.iloc[spoilt, 0] /= 2
+    found = suspects(read(tmp_path, prices.to_csv()))
+    assert sorted((one.stamp, one.code) for one in found) == [(f"{day:%F}", "spike") for day in prices.index[spoilt]]
+
+
+def test_the_newest_fall_is_provisional_until_its_aftermath_clears_it(prices, tmp_path):
+    crashed = scaled(prices, np.cumprod(np.r_[0.6, 0.95, 1.1, 0.9, 1.08, np.ones(len(prices) - ROW - 5)]))
+    (newest,) = suspects(read(tmp_path, crashed[: ROW + 1].to_csv()))
+    assert newest.provisional and "no aftermath yet" in newest.reason
+    assert suspects(read(tmp_path, crashed[: ROW + 5].to_csv())) == []
+    crashed.iloc[ROW + 1 :, 0] = np.nan  # the series has ended, so none will come
+    assert [one.provisional for one in suspects(read(tmp_path, crashed.to_csv()))] == [False]
 
 
 def test_a_bad_tick_is_found_and_excluded_by_its_time(tmp_path):
@@ -102,6 +130,11 @@ def test_price_window(prices, tmp_path):
 
 def test_corporate_actions_in_the_papers_data_are_suspect_and_real_crashes_are_not(real_data):
     found = suspects(read_panel([real_data / "prices" / "sp500.csv.gz"]))
-    first_ten = {f"{suspect.ticker} {suspect.stamp}" for suspect in found[:10]}
-    assert {"WY 2010-07-20", "JCI 2007-07-02", "UA 2016-03-23"} <= first_ten
-    assert not {"AIG 2008-09-15", "STT 2009-01-20", "ETFC 2007-11-12", "APA 2020-03-09"} & first_ten
+    listed = [str(suspect.exclusion) for suspect in found]
+    assert set(listed[:3]) == {"WY 2010-07-20", "JCI 2007-07-02", "UA 2016-03-23"}
+    assert not {"AIG 2008-09-15", "STT 2009-01-20", "ETFC 2007-11-12", "APA 2020-03-09"} & set(listed)
+
+
+@pytest.mark.parametrize("name", ["us_financials", "us_banks"])
+def test_lehman_and_illiquid_banks_are_not_accused(real_data, name):
+    assert suspects(read_panel([real_data / "prices" / f"{name}.csv.gz"])) == []
