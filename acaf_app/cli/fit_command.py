@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     models = f"one of {', '.join(MODELS)} (default: acaf)"
     parser.add_argument("--model", choices=MODELS, default="acaf", metavar="MODEL", help=models)
-    parser.add_argument("--estimator", choices=ESTIMATORS, default="mle", help="penalised is steadier on short series")
+    parser.add_argument("--estimator", choices=ESTIMATORS, default="mle", help="steady is the one to monitor with")
     parser.add_argument("--labels", choices=LABEL_RULES, default="auto", help="the rule that names the two risks")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument("--paths", type=Path, metavar="FILE", help="write each day's σ, α₁ and α₂ to this CSV file")
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _daily(fitted: Fit) -> pd.DataFrame:
-    paths = fitted.paths
+    paths = fitted.paths.drop(columns="p_exopathic")  # it comes with the bands, and after them
     states = dynamics_of(fitted).states(paths["q"])[:-1]
     bands = {name: column.to_numpy()[:-1] for name, column in path_bands(fitted).items()}
     shares = {"exopathic_share": states.tail_share(), "exopathic_attribution": states.attribution(paths["q"])}

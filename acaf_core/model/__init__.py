@@ -12,13 +12,14 @@ from acaf_core.model.checks.explanation import news_impact, parameter_table
 from acaf_core.model.checks.volatility import mean_garch_volatility, volatility_correlation
 from acaf_core.model.compiled import Floats, floats, kernel
 from acaf_core.model.estimation.estimation import Estimate, estimate
+from acaf_core.model.estimation.estimators import ESTIMATORS, MLE, STEADY, estimator_named
 from acaf_core.model.estimation.labels import LABEL_RULES, Labels, likeness
 from acaf_core.model.family.distribution import States
 from acaf_core.model.family.dynamics import Dynamics
 from acaf_core.model.family.series import FEWEST_DAYS, fittable
-from acaf_core.model.family.variants import ESTIMATORS, MODELS, NAMES, SYMBOLS, require_choice
+from acaf_core.model.family.variants import MODELS, NAMES, SYMBOLS, require_choice
 from acaf_core.model.fits.fitting import fit, relabel
-from acaf_core.model.fits.health import RELIABLE_DAYS, split_supported, suggests_penalised
+from acaf_core.model.fits.health import RELIABLE_DAYS, is_degenerate, split_supported, suggests_penalised
 from acaf_core.model.fits.records import fit_record, restore_fit
 from acaf_core.model.fits.result import Fit, FitWarning, dynamics_of
 from acaf_core.model.simulation import PRESETS, checked_parameters, paths_at, require_count, simulate
@@ -49,6 +50,7 @@ __all__ = [
     "fit",
     "fit_record",
     "fittable",
+    "is_degenerate",
     "likeness",
     "mean_garch_volatility",
     "news_impact",

@@ -4,13 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from acaf_core.model.compiled import floats
 from acaf_core.model.family.series import as_series
-from acaf_core.model.family.variants import MODELS, STATES
-from acaf_core.model.fits.fitting import curvature_of
-from acaf_core.model.fits.result import Fit, dynamics_of, series_of
+from acaf_core.model.family.variants import STATES
+from acaf_core.model.fits.result import Fit, curvature_of, dynamics_of, series_of
 
 Z_95 = 1.959964
 _WIDEST = 10.0  # in logarithms: a band this wide already says that nothing is known
@@ -26,11 +24,9 @@ def path_bands(fit: Fit, q: Any = None) -> pd.DataFrame:
     """
     values = floats(series_of(fit) if q is None else as_series(q))
     states = dynamics_of(fit).states(values)
-    *errors, gap_error = curvature_of(fit).path_errors(values)
+    errors = curvature_of(fit).path_errors(values)[:3]
     columns = {}
     for name, error in zip(STATES, errors, strict=True):
         factor = np.exp(np.minimum(Z_95 * error, _WIDEST))
         columns[f"{name}_low"], columns[f"{name}_high"] = getattr(states, name) / factor, getattr(states, name) * factor
-    with np.errstate(divide="ignore", invalid="ignore"):
-        chance = ndtr(np.log(states.alpha1 / states.alpha2) / gap_error)
-    return pd.DataFrame({**columns, "p_exopathic": chance if MODELS[fit.model].splits_risk else np.nan})
+    return pd.DataFrame({**columns, "p_exopathic": curvature_of(fit).p_exopathic(dynamics_of(fit), values)})

@@ -7,8 +7,7 @@ import pandas as pd
 
 from acaf_core.model.checks.bands import Z_95
 from acaf_core.model.family.variants import MODELS, NAMES, STATES, SYMBOLS
-from acaf_core.model.fits.fitting import curvature_of
-from acaf_core.model.fits.result import Fit, dynamics_of, series_of
+from acaf_core.model.fits.result import Fit, curvature_of, dynamics_of, series_of
 
 _ROLES = (
     "Sets the long-run level of {}",

@@ -1,20 +1,11 @@
 """The one log-likelihood behind every variant, with its exact gradient and the scores' outer product.
 
-The data are y = (q − min q) / IQR. Each of log σ, log α1 and log α2 is written
+The data are y = (q − origin) / IQR. Each of log σ, log α1 and log α2 is written
 
-    state_t = level + weight · X_t,    X_t = φ X_(t-1) + e_(t-1) − mean e,    e = exp(−rate · y),    X_1 = 0,
+    state_t = level + weight · X_t,    X_t = φ X_(t-1) + e_(t-1) − centre,    e = exp(−rate · y),    X_1 = 0,
 
-and the location lies `gap` below the smallest value. These 13 *natural* parameters are ordered (level, φ, weight,
-rate) for each state, then gap. The optimiser moves in *working* coordinates, in the same order, chosen to straighten
-the likelihood's valleys. With D the distance from the location to the median:
-
-    level    log σ: log D + x / D;  log α: log D + x     so that x stays put on the way to the Gumbel limit
-    φ        1 − exp(−x)
-    weight   KNEE · expm1(x) · √(1 − φ) / sd(e)          for log σ, also times −1 / D
-    rate     KNEE · expm1(x)
-    gap      exp(x)
-
-expm1 is a logarithmic scale that turns linear near zero, so no start is lost on a plateau there.
+and the location lies `gap` below the origin. These 13 *natural* parameters are ordered (level, φ, weight, rate) for
+each state, then gap. A day at or below `low` contributes log F(low), and one at or above `high` log(1 − F(high)).
 """
 
 import math
@@ -22,81 +13,31 @@ import math
 import numpy as np
 
 from acaf_core.model.compiled import Floats, kernel
+from acaf_core.model.estimation.coordinates import GAP, MEMORY, RATE, SIZE, SWING, Days, to_natural
 from acaf_core.model.estimation.vector_math import EXP_LIMIT, exp, log
 
-SIZE = 13
-LEVEL, MEMORY, SWING, RATE = range(4)  # places within a state's block of four
-GAP = 12
-KNEE = 0.05
-
 # Days go through in chunks that fit the fastest cache. The rows of the chunk's buffer lie at constant offsets, which
-# shows the compiler that they do not overlap. Rows 0 to 12 end up as the scores; three more are scratch.
+# shows the compiler that they do not overlap. Rows 0 to 12 end up as the scores; four more are scratch.
 _CHUNK = 192
 _X0, _P0, _R0, _X1, _P1, _R1, _X2, _P2, _R2 = (_CHUNK * row for row in (2, 1, 3, 6, 5, 7, 10, 9, 11))
-_D0, _D1, _D2, _DGAP, _T, _RATIO, _TOP = (_CHUNK * row for row in (0, 4, 8, 12, 13, 14, 15))
+_D0, _D1, _D2, _DGAP, _T, _RATIO, _TOP, _EXACT = (_CHUNK * row for row in (0, 4, 8, 12, 13, 14, 15, 16))
+_BUFFER = 17 * _CHUNK
 
 
 @kernel()
 def new_scratch(n: int) -> Floats:
     """Room for `evaluate` on n days: the chunk's buffer, then e for each state."""
-    return np.zeros(16 * _CHUNK + 3 * n)
-
-
-@kernel(reorder=True)
-def drive(y: Floats, rate: float, e: Floats) -> tuple[float, float, float, float]:
-    """Fill e. Return its mean, the mean of y·e, its standard deviation, and d log(sd) / d rate."""
-    n = len(y)
-    sum_e = sum_ye = sum_ee = sum_yee = 0.0
-    for t in range(n):
-        value = exp(-rate * y[t])
-        e[t] = value
-        sum_e += value
-        sum_ye += y[t] * value
-        sum_ee += value * value
-        sum_yee += y[t] * value * value
-    mean_e, mean_ye = sum_e / n, sum_ye / n
-    variance = sum_ee / n - mean_e * mean_e
-    return mean_e, mean_ye, math.sqrt(variance), (mean_e * mean_ye - sum_yee / n) / variance
-
-
-@kernel()
-def to_natural(x: Floats, y: Floats, median: float, e: Floats) -> tuple[Floats, Floats, Floats]:
-    """Natural parameters, their Jacobian in the working coordinates, and each state's mean e and mean y·e."""
-    n = len(y)
-    natural, jacobian, means = np.zeros(SIZE), np.zeros((SIZE, SIZE)), np.zeros((3, 2))
-    gap = math.exp(x[GAP])
-    distance = gap + median
-    stretch = gap / distance  # d log D / d x[GAP]
-    natural[GAP] = jacobian[GAP, GAP] = gap
-    for state in range(3):
-        level, memory, swing, rate = 4 * state, 4 * state + MEMORY, 4 * state + SWING, 4 * state + RATE
-        unit = 1 / distance if state == 0 else 1.0
-        natural[level] = math.log(distance) + unit * x[level]
-        jacobian[level, level], jacobian[level, GAP] = unit, stretch
-        jacobian[memory, memory] = math.exp(-x[memory])
-        natural[memory] = 1 - jacobian[memory, memory]
-        natural[rate] = KNEE * math.expm1(x[rate])
-        jacobian[rate, rate] = natural[rate] + KNEE
-        if x[rate] == 0:  # the mark of a constant state
-            continue
-        means[state, 0], means[state, 1], spread, slope = drive(y, natural[rate], e[state * n : (state + 1) * n])
-        factor = (-unit if state == 0 else unit) * KNEE * math.exp(-x[memory] / 2) / spread
-        natural[swing] = factor * math.expm1(x[swing])
-        jacobian[swing, swing] = natural[swing] + factor
-        jacobian[swing, memory] = -natural[swing] / 2
-        jacobian[swing, rate] = -natural[swing] * slope * jacobian[rate, rate]
-    jacobian[LEVEL, GAP] -= stretch * x[LEVEL] / distance
-    jacobian[SWING, GAP] = -stretch * natural[SWING]
-    return natural, jacobian, means
+    return np.zeros(_BUFFER + 3 * n)
 
 
 @kernel(reorder=True)
 def _recur(
-    y: Floats, e0: Floats, e1: Floats, e2: Floats, natural: Floats, means: Floats, carry: Floats, b: Floats
+    y: Floats, e0: Floats, e1: Floats, e2: Floats, natural: Floats, centres: Floats, carry: Floats, b: Floats
 ) -> None:
     """Run X, P = dX/dφ and R = −dX/d rate through one chunk. Nine chains in one loop hide each other's latency."""
     phi0, phi1, phi2 = natural[1], natural[5], natural[9]
-    m0, m1, m2, h0, h1, h2 = means[0, 0], means[1, 0], means[2, 0], means[0, 1], means[1, 1], means[2, 1]
+    m0, m1, m2 = centres[0, 0], centres[1, 0], centres[2, 0]
+    h0, h1, h2 = centres[0, 1], centres[1, 1], centres[2, 1]
     x0, p0, r0 = carry[0], carry[1], carry[2]
     x1, p1, r1 = carry[3], carry[4], carry[5]
     x2, p2, r2 = carry[6], carry[7], carry[8]
@@ -114,7 +55,9 @@ def _recur(
 
 
 @kernel(reorder=True)
-def _score(y: Floats, natural: Floats, two_sources: bool, b: Floats, gradient: Floats) -> float:
+def _score(
+    y: Floats, low: float, high: float, natural: Floats, two_sources: bool, b: Floats, gradient: Floats
+) -> float:
     """Return one chunk's log-likelihood, leave its daily scores in the buffer and add them to the gradient.
 
     Several short loops beat one long one: the CPU can then overlap more days.
@@ -125,8 +68,10 @@ def _score(y: Floats, natural: Floats, two_sources: bool, b: Floats, gradient: F
     second = 1.0 if two_sources else 0.0
     total = 0.0
     for t in range(days):
-        log_y = log(y[t] + gap)
-        total -= log_y
+        b[_EXACT + t] = 1.0 if (y[t] > low) & (y[t] < high) else 0.0
+        b[_DGAP + t] = (low if y[t] < low else high if y[t] > high else y[t]) + gap
+        log_y = log(b[_DGAP + t])
+        total -= b[_EXACT + t] * log_y
         b[_T + t] = level0 + k0 * b[_X0 + t] - log_y
     for t in range(days):
         b[_D1 + t] = exp(level1 + k1 * b[_X1 + t])
@@ -136,7 +81,7 @@ def _score(y: Floats, natural: Floats, two_sources: bool, b: Floats, gradient: F
         log_w1 = b[_D1 + t] * b[_T + t]
         log_w2 = b[_D2 + t] * b[_T + t] if two_sources else log_w1 - EXP_LIMIT
         top = log_w1 if log_w1 > log_w2 else log_w2
-        total += top if top < EXP_LIMIT else -top  # past the limit, w no longer outweighs its logarithm
+        total += b[_EXACT + t] * (top if top < EXP_LIMIT else -top)  # past the limit, w no longer outweighs it
         b[_TOP + t] = exp(top)
         b[_RATIO + t] = exp(-abs(log_w1 - log_w2))
     for t in range(days):
@@ -146,18 +91,25 @@ def _score(y: Floats, natural: Floats, two_sources: bool, b: Floats, gradient: F
         v2 = second * b[_RATIO + t] if first_leads else 1.0
         hazard = alpha1 * v1 + alpha2 * v2
         w1, w2 = b[_TOP + t] * v1, b[_TOP + t] * v2
-        total -= w1 + w2
-        share1 = alpha1 * v1 / hazard
-        pull1, pull2 = alpha1 * (share1 - w1), alpha2 * (1 - share1 - w2)
-        b[_TOP + t] = hazard
+        total -= w1 + w2 if y[t] < high else 0.0
+        share1 = b[_EXACT + t] * alpha1 * v1 / hazard
+        share2 = b[_EXACT + t] - share1
+        pull1, pull2 = alpha1 * (share1 - w1), alpha2 * (share2 - w2)
+        b[_TOP + t], b[_RATIO + t] = hazard, w1 + w2
         b[_D0 + t] = pull1 + pull2
         b[_D1 + t] = share1 + pull1 * log_ratio
-        b[_D2 + t] = 1 - share1 + pull2 * log_ratio
+        b[_D2 + t] = share2 + pull2 * log_ratio
     for t in range(days):
-        total += log(b[_TOP + t])
+        total += b[_EXACT + t] * log(b[_TOP + t])
+    if high < math.inf:
+        for t in range(days):
+            if y[t] >= high:  # so far it has the slopes of log F
+                total += math.log(-math.expm1(-b[_RATIO + t]))
+                for row in (_D0, _D1, _D2):
+                    b[row + t] /= -math.expm1(min(b[_RATIO + t], EXP_LIMIT))
     sum_gap = 0.0
     for t in range(days):
-        b[_DGAP + t] = -(b[_D0 + t] + 1) / (y[t] + gap)
+        b[_DGAP + t] = -(b[_D0 + t] + b[_EXACT + t]) / b[_DGAP + t]
         sum_gap += b[_DGAP + t]
     gradient[GAP] += sum_gap
     for state in range(3):
@@ -191,24 +143,22 @@ def _add_outer_product(days: int, b: Floats, outer: Floats) -> None:
 
 
 @kernel()
-def evaluate(
-    x: Floats, y: Floats, median: float, two_sources: bool, scratch: Floats, gradient: Floats, information: Floats
-) -> float:
+def evaluate(x: Floats, days: Days, scratch: Floats, gradient: Floats, information: Floats) -> float:
     """Return the log-likelihood of y at working coordinates x, and fill in its gradient.
 
     `information` receives the sum of the scores' outer products, unless it is empty.
     """
-    n = len(y)
-    b, e = scratch[: 16 * _CHUNK], scratch[16 * _CHUNK :]
-    natural, jacobian, means = to_natural(x, y, median, e)
+    n = len(days.y)
+    b, e = scratch[:_BUFFER], scratch[_BUFFER:]
+    natural, jacobian, centres = to_natural(x, days, e)
     carry, slope, outer = np.zeros(9), np.zeros(SIZE), np.zeros((SIZE, SIZE))
     total = 0.0
     for first in range(0, n, _CHUNK):
-        days = y[first : first + _CHUNK]
-        _recur(days, e[first:], e[n + first :], e[2 * n + first :], natural, means, carry, b)
-        total += _score(days, natural, two_sources, b, slope)
+        y = days.y[first : first + _CHUNK]
+        _recur(y, e[first:], e[n + first :], e[2 * n + first :], natural, centres, carry, b)
+        total += _score(y, days.low, days.high, natural, days.two_sources, b, slope)
         if len(information):
-            _add_outer_product(len(days), b, outer)
+            _add_outer_product(len(y), b, outer)
     for i in range(SIZE):
         gradient[i] = 0.0
         for k in range(SIZE):

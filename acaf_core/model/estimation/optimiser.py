@@ -4,28 +4,37 @@ SciPy's optimisers would spend longer in Python between two evaluations than an 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from acaf_core.model.compiled import Floats, kernel
-from acaf_core.model.estimation.likelihood import SIZE, evaluate, new_scratch
+from acaf_core.model.estimation.coordinates import SIZE, Days
+from acaf_core.model.estimation.likelihood import evaluate, new_scratch
 
-LOWER, UPPER, CENTRE, PRECISION = range(4)  # rows of `terms`: the box, and the Gaussian penalty
 _LONGEST_STEP = 1.0  # in any one working coordinate
 _OUTER_PRODUCT_MOVES = 3
 
 
+class Terms(NamedTuple):
+    """The box, and the Gaussian prior."""
+
+    lower: Floats
+    upper: Floats
+    centre: Floats
+    precision: Floats
+
+
 @kernel()
-def _objective(
-    x: Floats, y: Floats, median: float, two_sources: bool, terms: Floats, scratch: Floats, g: Floats, curvature: Floats
-) -> float:
-    value = evaluate(x, y, median, two_sources, scratch, g, curvature)
+def _objective(x: Floats, days: Days, terms: Terms, scratch: Floats, g: Floats, curvature: Floats) -> float:
+    value = evaluate(x, days, scratch, g, curvature)
     for i in range(SIZE):
-        offset = x[i] - terms[CENTRE, i]
-        value -= terms[PRECISION, i] * offset * offset / 2
-        g[i] -= terms[PRECISION, i] * offset
-        if len(curvature):
-            curvature[i, i] += terms[PRECISION, i]
+        for j in range(SIZE):
+            pull = terms.precision[i, j] * (x[j] - terms.centre[j])
+            value -= pull * (x[i] - terms.centre[i]) / 2
+            g[i] -= pull
+            if len(curvature):
+                curvature[i, j] += terms.precision[i, j]
         if not abs(g[i]) < 1e100:
             return -math.inf
     return value if value < math.inf else -math.inf
@@ -64,20 +73,20 @@ def _solve(curvature: Floats, damping: float, g: Floats, held: Floats, step: Flo
 
 
 @kernel()
-def _propose(x: Floats, g: Floats, curvature: Floats, terms: Floats, radius: float, step: Floats) -> float:
+def _propose(x: Floats, g: Floats, curvature: Floats, terms: Terms, radius: float, step: Floats) -> float:
     """Fill in the best damped step that stays within the box and the radius. Return the gain it promises."""
     held, factor = np.zeros(SIZE), np.zeros((SIZE, SIZE))
     damping = 1e-4
     while damping < 1e30:
         for i in range(SIZE):
             step[i] = 0.0
-            held[i] = (x[i] <= terms[LOWER, i] and g[i] <= 0) or (x[i] >= terms[UPPER, i] and g[i] >= 0)
+            held[i] = (x[i] <= terms.lower[i] and g[i] <= 0) or (x[i] >= terms.upper[i] and g[i] >= 0)
         fits = False
         while _solve(curvature, damping, g, held, step, factor):
             # Pin the coordinate that leaves the box first, and solve again for the others.
             first, reach, edge, longest = -1, 1.0, 0.0, 0.0
             for i in range(SIZE):
-                room = (terms[LOWER, i] if step[i] < 0 else terms[UPPER, i]) - x[i]
+                room = (terms.lower[i] if step[i] < 0 else terms.upper[i]) - x[i]
                 longest = max(longest, min(abs(step[i]), abs(room)))
                 if not held[i] and abs(room) < reach * abs(step[i]):
                     first, reach, edge = i, room / step[i], room
@@ -119,17 +128,15 @@ def _learn(curvature: Floats, step: Floats, g: Floats, new_g: Floats) -> None:
 
 
 @kernel()
-def climb(
-    x: Floats, y: Floats, median: float, two_sources: bool, terms: Floats, tolerance: float, budget: int
-) -> tuple[float, bool]:
+def climb(x: Floats, days: Days, terms: Terms, tolerance: float, budget: int) -> tuple[float, bool]:
     """Move x uphill in place until a step promises less than `tolerance`, or `budget` evaluations are spent.
 
     Return the objective and whether it converged. For the first moves the curvature is the scores' outer product, which
     is roughly right at once; BFGS then corrects it, since on real data the two differ.
     """
-    scratch, curvature, skip = new_scratch(len(y)), np.zeros((SIZE, SIZE)), np.zeros((0, SIZE))
+    scratch, curvature, skip = new_scratch(len(days.y)), np.zeros((SIZE, SIZE)), np.zeros((0, SIZE))
     g, new_g, step, trial = np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE)
-    value = _objective(x, y, median, two_sources, terms, scratch, g, curvature)
+    value = _objective(x, days, terms, scratch, g, curvature)
     if value == -math.inf:
         return value, False
     radius, moves = _LONGEST_STEP / 2, 0
@@ -139,11 +146,11 @@ def climb(
             return value, True
         length = 0.0
         for i in range(SIZE):
-            trial[i] = min(max(x[i] + step[i], terms[LOWER, i]), terms[UPPER, i])
+            trial[i] = min(max(x[i] + step[i], terms.lower[i]), terms.upper[i])
             length = max(length, abs(step[i]))
         afresh = moves < _OUTER_PRODUCT_MOVES
         fresh = np.zeros((SIZE, SIZE)) if afresh else skip
-        new_value = _objective(trial, y, median, two_sources, terms, scratch, new_g, fresh)
+        new_value = _objective(trial, days, terms, scratch, new_g, fresh)
         gain = new_value - value
         if afresh and gain > 0:
             curvature = fresh

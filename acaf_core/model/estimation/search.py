@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from acaf_core.model.compiled import Floats, floats
-from acaf_core.model.estimation.likelihood import LEVEL, MEMORY
-from acaf_core.model.estimation.surface import Peak, Surface, block
+from acaf_core.model.estimation.coordinates import LEVEL, MEMORY, swing_block
+from acaf_core.model.estimation.surface import Peak, Surface
 from acaf_core.progress import Progress, silent
 
 # By the number of moving states, for one source and for two: the fresh starts, and the restarts of each state.
@@ -21,6 +21,8 @@ _TAIL_LEVELS = [4 + LEVEL, 8 + LEVEL]
 
 
 def search(surface: Surface, warm: Floats | None, thorough: bool, progress: Progress = silent) -> Peak:
+    if surface.estimator.by_role:
+        return _one_climb(surface, warm, thorough)
     moving = np.flatnonzero(surface.variant.moving).tolist()
     starts, restarts = _EFFORT[surface.variant.two_sources][len(moving)] if thorough else _LIGHT
     peaks = [] if warm is None else [explore(surface, warm)]
@@ -38,6 +40,15 @@ def search(surface: Surface, warm: Floats | None, thorough: bool, progress: Prog
     return _polish(surface, best)
 
 
+def _one_climb(surface: Surface, warm: Floats | None, thorough: bool) -> Peak:
+    """From the prior's centre, or from a warm start if that settles."""
+    if warm is not None and not thorough:
+        peak = surface.climb(warm, tolerance=1e-6, budget=60)
+        if peak.converged:
+            return peak
+    return _polish(surface, explore(surface, surface.terms.centre))
+
+
 def _height(peak: Peak) -> float:
     return peak.height
 
@@ -51,13 +62,13 @@ def _even_points(count: int, dimensions: int) -> Floats:
 def _state(level: float, point: Floats) -> list[float]:
     """Persistence from 0 to 0.996, swing from 0.025 to 0.18 and rate from 0.05 to 10."""
     memory, swing, rate = point
-    return block(level, -math.expm1(-5.5 * memory), math.exp(2 * swing - 3.7), math.exp(5.3 * rate - 3))
+    return swing_block(level, -math.expm1(-5.5 * memory), math.exp(2 * swing - 3.7), math.exp(5.3 * rate - 3))
 
 
 def start_at(surface: Surface, point: Floats) -> Floats:
     """The start that a point of the ten-dimensional unit cube stands for."""
     states = [_state(level, part) for level, part in zip(_LEVELS, point[:9].reshape(3, 3), strict=True)]
-    return np.append(states, math.log(surface.median) + 2.3 * point[9] - 0.3)
+    return np.append(states, math.log(surface.days.median) + 2.3 * point[9] - 0.3)
 
 
 def explore(surface: Surface, start: Floats) -> Peak:

@@ -7,11 +7,12 @@ quantities by the delta method. A coordinate at a bound is held fixed.
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtr
 
 from acaf_core.model.compiled import Floats, floats, kernel
-from acaf_core.model.estimation.likelihood import GAP, SIZE
-from acaf_core.model.estimation.optimiser import PRECISION
+from acaf_core.model.estimation.coordinates import EXCHANGE, GAP, SIZE
 from acaf_core.model.estimation.surface import Surface
+from acaf_core.model.family.dynamics import Dynamics
 
 _STEP = 1e-5  # for the Hessian, by central differences of the exact gradient
 
@@ -22,7 +23,18 @@ class Curvature:
     def __init__(self, surface: Surface, x: Floats) -> None:
         self.surface, self.x = surface, x
         self.loose = np.flatnonzero(surface.free & ~surface.at_bound(x))
-        self._penalty = np.diag(surface.terms[PRECISION, self.loose])
+        self._penalty = surface.terms.precision[np.ix_(self.loose, self.loose)]
+
+    @classmethod
+    def at(cls, surface: Surface, dynamics: Dynamics) -> "Curvature":
+        """At stored parameters, whose two tail indices may have been given each other's names since."""
+        curvature = cls(surface, surface.to_working(dynamics))
+        if surface.variant.exchangeable and surface.exchanged().penalty(curvature.x) < surface.penalty(curvature.x):
+            return cls(surface.exchanged(), curvature.x)
+        return curvature
+
+    def exchanged(self) -> "Curvature":
+        return Curvature(self.surface.exchanged(), self.x[EXCHANGE])
 
     @cached_property
     def _outer_product(self) -> Floats:
@@ -88,16 +100,32 @@ class Curvature:
             for name, i in zip(variant.names, places, strict=True)
         }
 
+    @cached_property
+    def _for_paths(self) -> Floats | None:
+        widening = self.surface.estimator.widening
+        if widening is None and self.sandwich is not None:
+            return self.sandwich
+        if widening is not None and self.by_hessian is not None:
+            return widening * self.by_hessian
+        # The scores are collinear when the two tail indices coincide, but the Hessian may still be sound.
+        return self.by_scores if self.by_scores is not None else self.by_hessian
+
     def path_errors(self, q: Floats) -> Floats:
         """Standard errors of log σ, log α1, log α2 and log α1 − log α2, on the n + 1 days that q defines."""
-        errors = np.full((4, len(q) + 1), np.nan)
-        # The scores are collinear when the two tail indices coincide, but the Hessian may still be sound.
-        root = next((root for root in (self.sandwich, self.by_scores, self.by_hessian) if root is not None), None)
-        if root is not None:
-            natural, jacobian, means = self.surface.natural(self.x)
-            y = np.maximum((q - self.surface.origin) / self.surface.unit, -natural[GAP])
-            _spread_along(floats(y), natural, means, floats(jacobian @ root), errors)
+        errors, surface = np.full((4, len(q) + 1), np.nan), self.surface
+        if self._for_paths is not None:
+            natural, jacobian, centres = surface.natural(self.x)
+            y = np.maximum((q - surface.origin) / surface.unit, min(-natural[GAP], surface.days.y.min()))
+            _spread_along(floats(y), natural, centres, floats(jacobian @ self._for_paths), errors)
         return errors
+
+    def p_exopathic(self, dynamics: Dynamics, q: Floats) -> Floats:
+        """The chance that α2 < α1 on the n + 1 days that q defines. `dynamics` is this estimate, to the last bit."""
+        if not self.surface.variant.splits_risk:
+            return np.full(len(q) + 1, np.nan)
+        states = dynamics.states(q)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return ndtr(np.log(states.alpha1 / states.alpha2) / self.path_errors(q)[3])
 
 
 @kernel()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,11 +18,13 @@ _LOG_LIMIT = 150.0  # keeps a state finite, and so able to recover, after an abs
 class Dynamics:
     """Parameters and a start state: all it takes to turn a series into paths.
 
-    A value below μ is impossible under the model; the recursions read it as μ.
+    A value below μ is impossible under the model, and the recursions read it as μ. Only a fit that censors its lowest
+    days can have met such values: it reads them as they are, down to the lowest that it met.
     """
 
     theta: tuple[float, ...]  # β0..β3, γ0..γ3, δ0..δ3 if there are two sources, μ
     start: tuple[float, ...]  # log σ and each log α on the first day
+    lowest: float | None = None  # if below μ
 
     @classmethod
     def stationary(cls, theta: ArrayLike, q: ArrayLike) -> "Dynamics":
@@ -35,6 +37,14 @@ class Dynamics:
     @property
     def mu(self) -> float:
         return self.theta[-1]
+
+    @property
+    def floor(self) -> float:
+        """The least value that the recursions read."""
+        return self.mu if self.lowest is None else self.lowest
+
+    def reading_down_to(self, least: float) -> "Dynamics":
+        return replace(self, lowest=least) if least < self.mu else self
 
     @property
     def params(self) -> Mapping[str, float]:
@@ -50,11 +60,12 @@ class Dynamics:
     def swapped(self) -> "Dynamics":
         """The same model with the two tail indices under each other's names."""
         theta, start = self.theta, self.start
-        return Dynamics((*theta[:4], *theta[8:12], *theta[4:8], theta[12]), (start[0], start[2], start[1]))
+        theta = (*theta[:4], *theta[8:12], *theta[4:8], theta[12])
+        return replace(self, theta=theta, start=(start[0], start[2], start[1]))
 
     def driving_terms(self, q: ArrayLike) -> Floats:
         """What each value of q adds to the next day's log σ and log α: one row for each state."""
-        values = np.maximum(np.asarray(q, dtype=float), self.mu)
+        values = np.maximum(np.asarray(q, dtype=float), self.floor)
         with np.errstate(over="ignore"):
             return np.array([k * np.exp(np.minimum(-r * values, 700)) for _, _, k, r in self.blocks])
 
@@ -62,7 +73,7 @@ class Dynamics:
         """n + 1 states for n days: row t is known the evening before day t, so the last is tomorrow's."""
         values = floats(q)
         paths = np.full((3, len(values) + 1), np.nan)
-        _run(self.blocks, self.mu, floats(self.start), values, paths)
+        _run(self.blocks, self.floor, floats(self.start), values, paths)
         return States(self.mu, *paths)
 
     def step(self, states: States, q: ArrayLike) -> States:
@@ -93,13 +104,13 @@ def _advance(blocks: Floats, state: Floats, q: float) -> None:
 
 
 @kernel()
-def _run(blocks: Floats, mu: float, state: Floats, q: Floats, paths: Floats) -> None:
+def _run(blocks: Floats, floor: float, state: Floats, q: Floats, paths: Floats) -> None:
     # One day at a time with the scalar exp, so that a day's bits never depend on how many days follow.
     for t in range(len(q) + 1):
         for j in range(len(state)):
             paths[j, t] = math.exp(state[j])
         if t < len(q):
-            _advance(blocks, state, max(q[t], mu))
+            _advance(blocks, state, max(q[t], floor))
 
 
 @kernel()

@@ -59,9 +59,6 @@ MODELS = MappingProxyType(
         "frechet": Variant("Static Fréchet: one source, nothing moves", (False, False)),
     }
 )
-ESTIMATORS = MappingProxyType(
-    {"mle": "Maximum likelihood, as in the paper", "penalised": "Penalised: steadier on short or awkward samples"}
-)
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

@@ -15,7 +15,7 @@ from acaf_core.model.estimation.uncertainty import Curvature
 from acaf_core.model.family.series import fittable
 from acaf_core.model.family.variants import Variant, require_choice
 from acaf_core.model.fits.health import Findings, fit_warnings
-from acaf_core.model.fits.result import ByName, Fit, dynamics_of, series_of
+from acaf_core.model.fits.result import ByName, Fit, curvature_of, dynamics_of, series_of
 from acaf_core.progress import Progress, portion, silent
 
 
@@ -36,8 +36,9 @@ def fit(
         log α_2t = δ0 + δ1 log α_2,(t-1) + δ2 exp(−δ3 Q_(t-1))   exopathic
 
     q is a Series or an array, in any unit. `model` is "acaf", "static-endopathic", "acf", "frechet" or another special
-    case; `estimator` is "mle" or "penalised"; `labels` is "auto", "variance" or "persistence". An earlier fit as
-    `previous` adds a start and, under "auto", keeps the two names with the paths that held them.
+    case; `estimator` is "mle", "penalised" or "steady"; `labels` is "auto", "variance" or "persistence". An earlier fit
+    as `previous` adds a start and, under "auto", keeps the two names with the paths that held them. The steady
+    estimator needs neither: it has one start, and names the risks by their role.
     """
     require_choice("labelling rule", labels, LABEL_RULES)
     if not isinstance(previous, Fit | None):
@@ -49,7 +50,7 @@ def fit(
     peak = search(surface, warm, thorough=True, progress=portion(progress, 0, 0.8))
     findings = _compare_with_one_source(surface, peak, portion(progress, 0.8, 0.95))
     progress(0.95, "Working out the uncertainty")
-    curvature, named = _named(Curvature(surface, peak.x), labels, None if warm is None else earlier)
+    curvature, named = name_sources(Curvature(surface, peak.x), labels, None if warm is None else earlier)
     return _assemble(model, curvature, series, named, findings)
 
 
@@ -57,7 +58,7 @@ def relabel(fit: Fit, rule: str) -> Fit:
     """The same fit with its two risks named by another rule."""
     require_choice("labelling rule", rule, LABEL_RULES)
     before = curvature_of(fit)
-    after, labels = _named(before, rule, None)
+    after, labels = name_sources(before, rule, None)
     # Naming changes only the wording of these two; the rest rest on the search, which is not repeated.
     reworded = ("at_bound", "labels_uncertain")
     fresh = _assemble(fit.model, after, series_of(fit), labels, Findings(converged=True))
@@ -69,19 +70,9 @@ def relabel(fit: Fit, rule: str) -> Fit:
     return replace(fit, labels=labels, warnings=tuple(warnings), _dynamics=dynamics_of(fit).swapped(), **errors)
 
 
-def curvature_of(fit: Fit) -> Curvature:
-    surface = surface_for(floats(series_of(fit)), fit.model, fit.estimator)
-    return Curvature(surface, surface.to_working(dynamics_of(fit)))
-
-
 def _exchange(errors: ByName) -> Any:
     other = {"gamma": "delta", "delta": "gamma"}
     return ByName({name: errors[other.get(name[:-1], name[:-1]) + name[-1]] for name in errors})
-
-
-def _named(curvature: Curvature, rule: str, previous: Any) -> tuple[Curvature, Labels]:
-    x, labels = name_sources(curvature, rule, previous)
-    return curvature if x is curvature.x else Curvature(curvature.surface, x), labels
 
 
 def _compare_with_one_source(surface: Surface, peak: Peak, progress: Progress) -> Findings:
@@ -97,7 +88,7 @@ def _assemble(model: str, curvature: Curvature, series: pd.Series, labels: Label
     surface = curvature.surface
     return Fit(
         model=model,
-        estimator=surface.estimator,
+        estimator=surface.estimator.name,
         loglik=surface.evaluate(curvature.x)[0],
         std_errors=ByName(curvature.errors(curvature.by_scores)),
         sandwich_errors=ByName(curvature.errors(curvature.sandwich)),

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from acaf_core.model.estimation.coordinates import GAP, MEMORY, RATE, SWING
+from acaf_core.model.estimation.estimators import estimator_named
 from acaf_core.model.estimation.labels import Labels
-from acaf_core.model.estimation.likelihood import GAP, MEMORY, RATE, SWING
+from acaf_core.model.estimation.surface import Surface
 from acaf_core.model.estimation.uncertainty import Curvature
 from acaf_core.model.family.distribution import States
 from acaf_core.model.family.series import day_name
 from acaf_core.model.family.variants import MODELS, SYMBOLS
-from acaf_core.model.fits.result import Fit, FitWarning
+from acaf_core.model.fits.result import Fit, FitWarning, dynamics_of, series_of
 
 RELIABLE_DAYS = 1000
 # The gain in AIC that a larger model must show. With none, the search's best of many peaks would too often find two
@@ -22,7 +24,7 @@ AIC_MARGIN = 4.0
 _GUMBEL_ALPHA = 50  # beyond it, a Fréchet tail cannot be told from an exponential one
 _SAME_PATHS = 0.02  # typical gap between log α1 and log α2
 _KS_AT_1_PERCENT = 1.628  # √n times the largest gap between the PIT's distribution and the uniform
-_PENALISED = "Try the penalised estimator, which is steadier."
+_DEGENERATE = {"at_bound", "tail_not_identified", "not_converged"}
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def fit_warnings(curvature: Curvature, q: pd.Series, labels: Labels, findings: F
         *_one_source(states, findings),
         *_tail_not_identified(curvature, states),
         *_infinite_mean(states, q.index),
-        *_poor_calibration(states[:-1].cdf(q)),
+        *_poor_calibration(pit(states[:-1], curvature.surface)),
         *_at_bound(curvature),
         *_labels_uncertain(labels),
         *_short_sample(len(q)),
@@ -56,8 +58,21 @@ def split_supported(fit: Fit) -> bool:
 
 def suggests_penalised(fit: Fit) -> bool:
     """Whether the sample is short or degenerate enough for the penalised estimator to be the better choice."""
-    troubles = {"short_sample", "at_bound", "tail_not_identified", "not_converged"}
-    return fit.estimator == "mle" and any(warning.code in troubles for warning in fit.warnings)
+    troubled = any(warning.code in {"short_sample", *_DEGENERATE} for warning in fit.warnings)
+    return troubled and estimator_named(fit.estimator).prior is None
+
+
+def is_degenerate(fit: Fit) -> bool:
+    """Whether the fit's reading of the two risks is unusable in a way that a steady refit would mend.
+
+    That is a fit at an edge, or one that calls most days exopathic, the state that should be the exception.
+    """
+    if estimator_named(fit.estimator).by_role:
+        return False
+    if any(warning.code in {"price_limit", *_DEGENERATE} for warning in fit.warnings):
+        return True
+    states = dynamics_of(fit).states(series_of(fit))
+    return MODELS[fit.model].splits_risk and bool(np.mean(states.alpha2 < states.alpha1) > 0.5)
 
 
 def _labels_uncertain(labels: Labels) -> Iterator[FitWarning]:
@@ -121,6 +136,14 @@ def _infinite_mean(states: States, index: pd.Index) -> Iterator[FitWarning]:
         )
 
 
+def pit(states: States, surface: Surface) -> np.ndarray:
+    """Each day's probability integral transform. A censored day's is spread at random over the chances it may have."""
+    chance = states.cdf(np.clip(surface.q, surface.low, surface.high))
+    draws = np.random.default_rng(0).random(len(chance))
+    censored = [surface.q <= surface.low, surface.q >= surface.high]
+    return np.select(censored, [draws * chance, 1 - draws * (1 - chance)], chance)
+
+
 def uniform_distance(pit: np.ndarray) -> float:
     """The Kolmogorov-Smirnov distance from the uniform distribution."""
     excess = np.sort(pit) - np.arange(len(pit)) / len(pit)
@@ -140,27 +163,27 @@ def _poor_calibration(pit: np.ndarray) -> Iterator[FitWarning]:
 
 
 def _at_bound(curvature: Curvature) -> Iterator[FitWarning]:
-    x, stuck = curvature.x, curvature.surface.at_bound(curvature.x)
+    stuck, low = curvature.surface.at_bound(curvature.x), curvature.surface.at_lower_bound(curvature.x)
     effects = []
     for first, title in zip(range(0, GAP, 4), curvature.surface.variant.state_titles, strict=False):
-        if stuck[first + SWING] and x[first + SWING] < 1:
+        if low[first + SWING]:
             effects.append(f"{title} does not move")
             continue
         if stuck[first + MEMORY]:
-            effects.append(f"{title} {'has no memory beyond a day' if x[first + MEMORY] < 1 else 'never settles back'}")
+            effects.append(f"{title} {'has no memory beyond a day' if low[first + MEMORY] else 'never settles back'}")
         if stuck[first + RATE]:
-            manner = "in proportion to a loss, without limit" if x[first + RATE] < 1 else "only to the calmest days"
+            manner = "in proportion to a loss, without limit" if low[first + RATE] else "only to the calmest days"
             effects.append(f"{title} reacts {manner}")
-    if stuck[GAP] and x[GAP] < 0:
+    if low[GAP]:
         effects.append("the floor μ touches the smallest value, as happens when many days share it")
     if stuck.any():
         names = ", ".join(name for name, on_edge in zip(SYMBOLS.values(), stuck, strict=True) if on_edge)
         meaning = f": {'; '.join(effects)}" if effects else ""
-        penalised = curvature.surface.estimator == "penalised"
+        steady = curvature.surface.estimator.by_role
         yield FitWarning(
             "at_bound",
             f"The fit ran to the edge of the allowed range for {names}{meaning}. No standard error exists there.",
-            "Compare the simpler models." if penalised else f"{_PENALISED} A simpler model may also do.",
+            "Compare the simpler models." if steady else "Try the steady estimator. A simpler model may also do.",
         )
 
 

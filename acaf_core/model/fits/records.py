@@ -42,7 +42,7 @@ def restore_fit(record: Mapping[str, Any], q: Any) -> Fit:
             sandwich_errors=ByName({name: record["sandwich_errors"][name] for name in variant.names}),
             labels=Labels(record["labels"]["rule"], record["labels"]["confidence"]),
             warnings=tuple(FitWarning(w["code"], w["message"], w["advice"]) for w in record["warnings"]),
-            _dynamics=Dynamics(theta, start),
+            _dynamics=Dynamics(theta, start).reading_down_to(float(series.iloc[:days].min())),
             _q=series.iloc[:days],
         )
     except (KeyError, TypeError, ValueError) as error:

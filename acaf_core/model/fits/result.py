@@ -3,13 +3,17 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
+from acaf_core.model.compiled import floats
+from acaf_core.model.estimation.estimation import surface_for
 from acaf_core.model.estimation.labels import Labels
+from acaf_core.model.estimation.uncertainty import Curvature
 from acaf_core.model.family.dynamics import Dynamics
 from acaf_core.model.family.series import as_series
 from acaf_core.model.family.variants import MODELS
@@ -49,7 +53,7 @@ class Fit:
 
     model: str
     estimator: str
-    loglik: float  # summed over all days, in the units of q, without any penalty
+    loglik: float  # summed over all days, in the units of q, without any prior; censored days count as such
     std_errors: Mapping[str, float | None]  # from the scores; None for a parameter that is fixed or at a bound
     sandwich_errors: Mapping[str, float | None]
     labels: Labels
@@ -76,8 +80,9 @@ class Fit:
 
     @property
     def paths(self) -> pd.DataFrame:
-        """q, sigma, alpha1 (endopathic), alpha2 (exopathic) and dominant. Each row is known the day before."""
-        return path_table(self._dynamics, self._q)
+        """q, sigma, alpha1 (endopathic), alpha2 (exopathic), dominant and p_exopathic, the chance that alpha2 is the
+        smaller. Each row is known the day before."""
+        return self._paths(self._q)
 
     def paths_on(self, q: Any) -> pd.DataFrame:
         """The paths on a longer series, without refitting. Added days never change earlier rows.
@@ -88,7 +93,16 @@ class Fit:
         dated = isinstance(series.index, pd.DatetimeIndex) and isinstance(fitted, pd.DatetimeIndex)
         if dated and len(series) and series.index[0].date() > fitted[-1].date():
             raise InputError("The series holds only new days. Pass the fitted days followed by the new ones.")
-        return path_table(self._dynamics, series)
+        return self._paths(series)
+
+    def _paths(self, q: pd.Series) -> pd.DataFrame:
+        chance = self._curvature.p_exopathic(self._dynamics, floats(q))
+        return path_table(self._dynamics, q).assign(p_exopathic=chance[:-1])
+
+    @cached_property
+    def _curvature(self) -> Curvature:
+        """From the stored parameters alone, so that a fit and its restored record agree to the last bit."""
+        return Curvature.at(surface_for(floats(self._q), self.model, self.estimator), self._dynamics)
 
     def __repr__(self) -> str:
         codes = [warning.code for warning in self.warnings]
@@ -98,6 +112,10 @@ class Fit:
 def dynamics_of(fit: Fit) -> Dynamics:
     """The fit's parameters and pinned start state. A function, so that it is no part of Fit's public face."""
     return fit._dynamics
+
+
+def curvature_of(fit: Fit) -> Curvature:
+    return fit._curvature
 
 
 def series_of(fit: Fit) -> pd.Series:

@@ -9,10 +9,11 @@ import pandas as pd
 from acaf_core.errors import InputError
 from acaf_core.model.checks.bands import path_bands
 from acaf_core.model.checks.explanation import interval, parameter_table
+from acaf_core.model.estimation.estimators import ESTIMATORS
 from acaf_core.model.estimation.labels import LABEL_RULES
 from acaf_core.model.family.distribution import States
 from acaf_core.model.family.series import FEWEST_DAYS
-from acaf_core.model.family.variants import ESTIMATORS, STATES
+from acaf_core.model.family.variants import STATES
 from acaf_core.model.fits.fitting import fit, relabel
 from acaf_core.model.fits.result import Fit, dynamics_of
 from acaf_core.model.simulation import (

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from acaf_core.model import MODELS, simulate
 from acaf_core.model.estimation import vector_math
-from acaf_core.model.estimation.surface import Surface, block
+from acaf_core.model.estimation.coordinates import swing_block as block
+from acaf_core.model.estimation.estimation import surface_for
 from tests.model import oracle
 
 states = st.builds(block, st.floats(-0.5, 0.5), st.floats(0, 0.99), st.floats(0.001, 0.15), st.floats(0.01, 3))
@@ -21,8 +22,18 @@ states = st.builds(block, st.floats(-0.5, 0.5), st.floats(0, 0.99), st.floats(0.
 def points(draw):
     """A surface, of a length on either side of the kernel's chunks, and a point on it."""
     q = simulate(draw(st.sampled_from(["sp500", "ge", "btc"])), draw(st.integers(100, 420)), draw(st.integers(0, 99)))
-    surface = Surface(q["q"].to_numpy(), MODELS[draw(st.sampled_from(list(MODELS)))], "mle")
-    return surface, surface.inside([*draw(states), *draw(states), *draw(states), draw(st.floats(0, 2))])
+    q, model = q["q"].to_numpy(), draw(st.sampled_from(list(MODELS)))
+    if draw(st.booleans()):
+        surface = surface_for(q, model, "mle")
+        return surface, surface.inside([*draw(states), *draw(states), *draw(states), draw(st.floats(0, 2))])
+    surface = surface_for(np.minimum(q, np.quantile(q, draw(st.sampled_from([0.85, 1])))), model, "steady")
+    offsets = draw(st.lists(st.floats(-0.5, 0.5), min_size=13, max_size=13))
+    return surface, surface.inside(surface.terms.centre + offsets)
+
+
+def daily_logliks(surface, x):
+    params = surface.to_dynamics(x).params
+    return np.array(oracle.daily_logliks(params, surface.q.tolist(), surface.estimator.by_role, surface.high))
 
 
 def differences(function, x, free):
@@ -32,7 +43,7 @@ def differences(function, x, free):
 @given(points())
 def test_the_kernel_gives_the_papers_likelihood(point):
     surface, x = point
-    assert surface.evaluate(x)[0] == pytest.approx(oracle.loglik(surface.to_dynamics(x).params, surface.q), rel=1e-9)
+    assert surface.evaluate(x)[0] == pytest.approx(daily_logliks(surface, x).sum(), rel=1e-9)
 
 
 @given(points())
@@ -45,9 +56,7 @@ def test_the_gradient_is_exact(point):
 @given(points())
 def test_the_information_is_the_outer_product_of_daily_scores(point):
     surface, x = point
-    scores = differences(
-        lambda x: np.array(oracle.daily_logliks(surface.to_dynamics(x).params, surface.q)), x, surface.free
-    )
+    scores = differences(lambda x: daily_logliks(surface, x), x, surface.free)
     information = surface.evaluate(x, with_information=True)[2][np.ix_(surface.free, surface.free)]
     assert information == pytest.approx(scores @ scores.T, abs=1e-4 * np.abs(information).max())
 
@@ -60,7 +69,7 @@ def test_the_papers_parameters_map_back_to_the_same_point(point):
 
 def test_a_far_outlier_costs_what_it_should():
     q = np.append(simulate("sp500", 300)["q"], 1e25)
-    surface = Surface(q, MODELS["acaf"], "mle")
+    surface = surface_for(q, "acaf", "mle")
     x = surface.inside([*block(-0.4, 0.8, 0.1, 0.5), *block(0.3, 0.8, 0.1, 0.5), *block(0.5, 0.9, 0.1, 0.5), 3])
     expected = surface.to_dynamics(x).states(q)[:-1].log_density(q)
     assert expected[-1] < -800  # its density underflows
@@ -79,17 +88,16 @@ def test_vector_exp_and_log_are_accurate():
 def test_a_cpu_without_wide_vectors_or_a_cache_folder_gives_the_same_likelihood():
     script = """
 import json, numpy as np
-from acaf_core.model import MODELS
 from acaf_core.model.estimation.likelihood import evaluate
-from acaf_core.model.estimation.surface import Surface
-value, gradient, _ = Surface(np.cos(np.arange(500.0)) ** 2, MODELS["acaf"], "mle").evaluate(np.linspace(0.2, 0.9, 13))
+from acaf_core.model.estimation.estimation import surface_for
+value, gradient, _ = surface_for(np.cos(np.arange(500.0)) ** 2, "acaf", "mle").evaluate(np.linspace(0.2, 0.9, 13))
 print(json.dumps([evaluate.stats.cache_path, value, *gradient]))
 """
     # numba can then find no place for its cache, as in a read-only installation.
     environment = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
     done = subprocess.run([sys.executable, "-c", script], env=os.environ | environment, capture_output=True, check=True)
     cache, *figures = json.loads(done.stdout)
-    surface = Surface(np.cos(np.arange(500.0)) ** 2, MODELS["acaf"], "mle")
+    surface = surface_for(np.cos(np.arange(500.0)) ** 2, "acaf", "mle")
     value, gradient, _ = surface.evaluate(np.linspace(0.2, 0.9, 13))
     assert cache is None
     assert figures == pytest.approx([value, *gradient], abs=1e-11 * abs(value))

@@ -32,9 +32,9 @@ STATES = ["sigma", "alpha1", "alpha2"]
 @pytest.mark.parametrize("model", MODELS)
 def test_every_variant_states_the_likelihood_and_paths_of_its_parameters(q, model, estimator):
     result, variant = fit(q[:700], model, estimator), MODELS[model]
-    assert result.loglik == pytest.approx(oracle.loglik(result.params, q[:700]), abs=1e-6)
+    assert result.loglik == pytest.approx(oracle.loglik(result.params, q[:700], estimator == "steady"), abs=1e-6)
     paths = result.paths[STATES[: len(variant.moving)]]
-    np.testing.assert_allclose(paths, oracle.paths(result.params, q[:700])[:-1], rtol=1e-8)
+    np.testing.assert_allclose(paths, oracle.paths(result.params, q[:700], estimator == "steady")[:-1], rtol=1e-8)
     for name in set(variant.names) - set(variant.estimated):
         assert (result.params[name], result.std_errors[name]) == (0, None)
     assert result.aic == pytest.approx(2 * len(variant.estimated) - 2 * result.loglik)
