@@ -49,7 +49,7 @@ def test_the_outlook_reads_tomorrows_row(pinned, q):
 
 
 def test_dominance_is_dated_like_its_episode(pinned, q):
-    spell = episodes(pinned.paths_on(q)).query("length > 3").iloc[-1]
+    spell = episodes(pinned.paths_on(q).drop(columns="p_exopathic")).query("length > 3").iloc[-1]
     first = q.index.get_loc(spell["start"])
     eve, inside = (outlook(pinned, q, forecast_history(pinned, q)[: first + days + 1]) for days in (0, 3))
     assert (eve.dominant, eve.dominant_since, eve.dominant_days) == ("exopathic", None, 0)
