@@ -3,7 +3,7 @@
 from acaf_core.data.limits import Limits
 from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOptions, Option
 from acaf_core.data.panel.append import AppendReport, Disagreement, append_panel
-from acaf_core.data.panel.maxima import Exclusion, daily_maxima
+from acaf_core.data.panel.maxima import Exclusion, daily_maxima, daily_moves
 from acaf_core.data.panel.panel import Panel, Reading, load_panel, save_panel
 from acaf_core.data.panel.review import frequent_sources, price_window
 from acaf_core.data.panel.suspicion import Evidence, Suspect, examine, judged, suspects, worth_examining
@@ -27,6 +27,7 @@ __all__ = [
     "Suspect",
     "append_panel",
     "daily_maxima",
+    "daily_moves",
     "frequent_sources",
     "load_panel",
     "price_window",

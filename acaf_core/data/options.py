@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from acaf_core.errors import InputError
 
 Kind = Literal["choice", "text", "column", "integer", "switch", "list", "date"]
+USUAL_MAX_GAP = 14  # days: longer than any market's holidays
 
 
 class Choice(NamedTuple):
@@ -138,6 +139,13 @@ class ImportOptions:
     )
     bridge_gaps: bool = _option(
         "Intraday", "Bridge empty intervals", "switch", "Count the move across intervals of a day that have no price."
+    )
+    max_gap: int | None = _option(
+        "Daily",
+        "Longest gap in days",
+        "integer",
+        f"A return runs from a series' own last price if that is at most this many calendar days old: {USUAL_MAX_GAP} "
+        "unless given. With 0, only from the date before.",
     )
 
     def __post_init__(self) -> None:

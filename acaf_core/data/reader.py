@@ -65,7 +65,7 @@ def _completed(options: ImportOptions | None, continuing: Panel | None) -> Impor
     if not continuing:
         return options or ImportOptions()
     options = options or replace(continuing.options, first_date=None, last_date=None)
-    rules = [option.name for option in OPTIONS if option.group == "Intraday"]
+    rules = [option.name for option in OPTIONS if option.group in ("Intraday", "Daily")]
     return replace(options, **{name: getattr(continuing.options, name) for name in rules})
 
 

@@ -16,6 +16,7 @@ _CAUTIONS = {
     "encoding": "Files whose encoding was guessed; choose it if names are garbled",
     "erratic": "Series that jump up and down as volumes do, kept",
     "not_daily": "Dates that are more than a day apart, so each loss covers the whole period",
+    "halt": "Falls across a halt longer than the longest gap allowed, left out",
     "long_gap": "Returns that span over ten days with no price in any series, kept",
 }
 _HOUSEKEEPING = {
@@ -32,7 +33,7 @@ _HOUSEKEEPING = {
     "earlier_in_day": "Prices followed by a later one on the same day, left out",
     "reversed": "Tables with the newest row first, turned round",
     "holiday": "Days on which no price moved (padded holidays), left out",
-    "gap": "Returns across a missing price, left out",
+    "gap": "Returns from a price older than the longest gap allowed, left out",
     "empty_interval": "Returns across intervals with no price, left out",
     "overnight": "Overnight returns, left out",
     "outside_session": "Returns outside the session hours, left out",

@@ -7,7 +7,7 @@ from acaf_core.data import ImportOptions, daily_maxima, read_panel
 
 
 def daily_prices(days=30, seed=1):
-    """One series crosses 1,000, and one falls by a third across a missing price, which must not count."""
+    """One series crosses 1,000, and one falls by a third across a missing price, which counts."""
     rng = np.random.default_rng(seed)
     logs = np.cumsum(rng.normal(0, 0.015, (days, 3)), axis=0)
     prices = pd.DataFrame(
@@ -30,8 +30,14 @@ def minute_prices(seed=2, step="1min"):
     return prices.drop(prices["2024-03-13 09:50":"2024-03-13 10:04"].index).round(2).rename_axis("time")
 
 
-def expected_daily(prices):
-    loss = -np.log(prices.where(prices > 0).dropna(how="all")).diff()
+def expected_losses(prices, max_gap=14):
+    logs = np.log(prices.where(prices > 0).dropna(how="all"))
+    age = logs.apply(lambda own: own.dropna().index.to_series().diff() / pd.Timedelta(days=1)).reindex(logs.index)
+    return (logs.ffill().shift() - logs).where((age <= max_gap) | logs.shift().notna())
+
+
+def expected_daily(prices, max_gap=14):
+    loss = expected_losses(prices, max_gap)
     padded = (loss.count(axis=1) > 1) & (loss.abs().max(axis=1) == 0)
     return loss[~padded].max(axis=1).dropna()
 

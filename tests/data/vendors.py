@@ -9,7 +9,7 @@ import pandas as pd
 from tests.data.market import daily_prices, minute_prices
 
 PRICES, MINUTES = daily_prices(), minute_prices()
-RETURNS = (PRICES / PRICES.shift() - 1).iloc[1:]
+RETURNS = (PRICES / PRICES.ffill().shift() - 1).iloc[1:]
 CODES = {"ZQA": "005930", "ZQB": "000660", "ZQC": "035420"}
 
 

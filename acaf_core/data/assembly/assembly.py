@@ -62,7 +62,9 @@ class Assembly:
             self._one_a_day(merged, summed=bool(units))
             self._refuse_mixed_spacing(merged)
             points = (
-                shaping.given_losses(merged.found) if units else shaping.daily_losses(merged.found, names, self.repairs)
+                shaping.given_losses(merged.found)
+                if units
+                else shaping.daily_losses(merged.found, names, options, self.repairs)
             )
         if len(names) == 1 and not intraday and not continuing:
             raise plausibility.one_series_question(names[0], plan, self.place, self.repairs)

@@ -7,6 +7,7 @@ import numpy as np
 from acaf_core.data.cells.stamps import SECOND
 from acaf_core.data.extraction.observations import Observations, changes
 from acaf_core.data.options import ImportOptions, session_seconds
+from acaf_core.data.panel.gaps import apply_gap_rule, longest_gap, report_closures, report_halts
 from acaf_core.data.panel.panel import DAY, Points, series_starts, stamp_label
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.errors import InputError
@@ -18,7 +19,9 @@ def given_losses(found: Observations) -> Points:
     return Points(found.series, found.clock // SECOND, blank, blank, found.value)
 
 
-def _from_each_price(series: np.ndarray, stamp: np.ndarray, price: np.ndarray) -> Points:
+def _from_each_price(
+    series: np.ndarray, stamp: np.ndarray, price: np.ndarray, span: np.ndarray | None = None
+) -> Points:
     """With a loss from every price to the series' next, however far off."""
     previous, starts = np.roll(price, 1), np.r_[0, np.flatnonzero(changes(series)) + 1]
     previous[starts] = np.nan
@@ -26,32 +29,28 @@ def _from_each_price(series: np.ndarray, stamp: np.ndarray, price: np.ndarray) -
     loss = np.empty_like(logs)
     np.subtract(logs[:-1], logs[1:], out=loss[1:])
     loss[starts] = np.nan
-    return Points(series, stamp, price, previous, loss)
+    return Points(series, stamp, price, previous, loss, span)
 
 
 def _drop(points: Points, rows: np.ndarray, code: str, names: Sequence[str], repairs: Repairs) -> None:
-    rows = np.flatnonzero(rows & ~np.isnan(points.loss))
+    rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+    rows = rows[~np.isnan(points.loss[rows])]
     if len(rows):
         worst = rows[points.loss[rows].argmax()]
         when = stamp_label(points.stamp[worst], code != "gap")
         loss = float(points.loss[worst]) + 0.0
         repairs.add(code, len(rows), f"largest loss {loss:.2%}: {names[points.series[worst]]} {when}", loss)
-        points.loss[rows] = points.previous[rows] = np.nan
+        points.loss[rows] = np.nan
 
 
-def daily_losses(found: Observations, names: Sequence[str], repairs: Repairs) -> Points:
-    points = _from_each_price(found.series, found.clock // SECOND, found.value)
-    days, position = points.calendar
-    across = np.r_[False, np.diff(position) != 1] & ~np.isnan(points.loss)
-    if across.any():
-        _check_calendars(points, across, names, repairs)
-        _drop(points, across, "gap", names, repairs)
-    gaps = np.diff(days)
-    if len(long := np.flatnonzero(gaps > 10)) and np.median(gaps) < 4:
-        spanning = np.isin(position, long + 1) & ~np.isnan(points.loss)
-        longest = long[gaps[long].argmax()]
-        span = " to ".join(stamp_label(day * DAY, False) for day in days[longest : longest + 2])
-        repairs.add("long_gap", int(spanning.sum()), span)
+def daily_losses(found: Observations, names: Sequence[str], options: ImportOptions, repairs: Repairs) -> Points:
+    points = _from_each_price(found.series, found.clock // SECOND, found.value, np.empty(len(found), np.int16))
+    assert points.span is not None
+    points.span[:], halted = apply_gap_rule(points, longest_gap(options))
+    _check_calendars(points, halted, names, repairs)
+    report_halts(points, halted, points.loss[halted], names, repairs)
+    _drop(points, halted, "gap", names, repairs)
+    report_closures(points, repairs)
     return points
 
 

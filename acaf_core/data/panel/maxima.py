@@ -1,7 +1,7 @@
 """Each day's worst loss, and the returns that a user has ruled out."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -98,11 +98,21 @@ def daily_maxima(panel: Panel, exclusions: Iterable[Exclusion] = ()) -> pd.DataF
     """Indexed by date (by position from 1 for undated maxima), with the columns
 
     q; source (the ticker, the time, or both); ticker and stamp (together, the Exclusion of this loss);
-    previous_price and price (NaN without prices); series (how many had a return that day).
+    previous_price and price (NaN without prices); series (how many had a return that day);
+    span (how many of the panel's dates the loss covers: more than 1 after the series' own holiday or halt).
     """
-    rows, count = worst_rows(panel, remaining_losses(panel, exclusions))
-    if not len(rows):
+    return some_day_left(maxima_of(panel, exclusions))
+
+
+def some_day_left(maxima: pd.DataFrame) -> pd.DataFrame:
+    if maxima.empty:
         raise InputError("The exclusions leave no loss on any day. Take some of them back.")
+    return maxima
+
+
+def maxima_of(panel: Panel, exclusions: Iterable[Exclusion]) -> pd.DataFrame:
+    """As `daily_maxima`, for a part of the data, which may have none."""
+    rows, count = worst_rows(panel, remaining_losses(panel, exclusions))
     worst = panel.points[rows]
     tickers = [panel.names[code] for code in worst.series]
     days = worst.stamp // DAY
@@ -120,5 +130,35 @@ def daily_maxima(panel: Panel, exclusions: Iterable[Exclusion] = ()) -> pd.DataF
         "previous_price": worst.previous,
         "price": worst.price,
         "series": count,
+        "span": np.ones(len(rows), np.int64) if worst.span is None else worst.span.astype(np.int64),
     }
     return pd.DataFrame(columns, index=date_index(days) if panel.is_dated else pd.Index(days, name="date"))
+
+
+def daily_moves(
+    panel: Panel, exclusions: Iterable[Exclusion] = (), since: object = None
+) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+    """Each name's loss and its absolute return, on the dates of the maxima from `since` on. None for ready maxima.
+
+    For intraday data they are the loss of its worst bar, and the mean over its bars. NaN where it has no return.
+    """
+    if panel.reading.content == "maxima":
+        return None
+    if since is not None:
+        panel = replace(panel, points=panel.points[panel.points.stamp >= stamp_seconds(since) // DAY * DAY])
+    loss = remaining_losses(panel, exclusions)
+    (days, day), series = panel.points.calendar, panel.points.series
+    count, padded = series_counts(panel, loss)
+    losses = np.full((len(days), len(panel.names)), np.nan)
+    if panel.is_intraday:
+        known = ~np.isnan(loss)
+        cell, loss = day[known] * len(panel.names) + series[known], loss[known]
+        np.fmax.at(losses.reshape(-1), cell, loss)
+        total, bars = (np.bincount(cell, weights, losses.size).reshape(losses.shape) for weights in (abs(loss), None))
+        sizes = total / np.where(bars > 0, bars, np.nan)
+    else:
+        losses[day, series] = loss
+        sizes = np.abs(losses)
+    counts = (count > 0) & ~padded
+    index, names = date_index(days[counts]), list(panel.names)
+    return pd.DataFrame(losses[counts], index, names, copy=False), pd.DataFrame(sizes[counts], index, names, copy=False)

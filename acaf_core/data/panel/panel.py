@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from acaf_core.data.repairs import Repair, some
 from acaf_core.errors import InputError
 
 DAY = 86_400
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -79,8 +79,9 @@ class Points:
     series: np.ndarray  # position in Panel.names
     stamp: np.ndarray  # seconds from 1970 on the clock that the data was written in
     price: np.ndarray  # NaN for returns and maxima
-    previous: np.ndarray  # the price that the loss is measured from
+    previous: np.ndarray  # the series' last price before, on the level of this one; NaN if it is not known
     loss: np.ndarray  # NaN where there is no return
+    span: np.ndarray | None = None  # of daily prices: how many of the panel's dates the return covers
 
     def __len__(self) -> int:
         return len(self.stamp)
@@ -89,7 +90,7 @@ class Points:
         return Points(**{name: column[rows] for name, column in self.columns().items()})
 
     def columns(self) -> dict[str, np.ndarray]:
-        return {column.name: getattr(self, column.name) for column in fields(self)}
+        return {column.name: values for column in fields(self) if (values := getattr(self, column.name)) is not None}
 
     @cached_property
     def calendar(self) -> tuple[np.ndarray, np.ndarray]:
@@ -213,6 +214,8 @@ def load_panel(folder: Path) -> Panel:
             if account["format"] <= FORMAT:
                 points = Points(**{name: table[name].to_numpy() for name in table.column_names})
                 reading, options = Reading.from_json(account["reading"]), ImportOptions.from_json(account["options"])
+                if account["format"] == 1 and reading.content == "prices" and not reading.interval:
+                    options = replace(options, max_gap=0)  # the rule by which it was read
                 return Panel(tuple(account["names"]), points, reading, options)
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError("The stored prices are damaged. Read the source files again.") from error

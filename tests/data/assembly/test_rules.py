@@ -38,8 +38,10 @@ def test_the_largest_loss_may_be_a_gain(tmp_path):
 
 
 @pytest.mark.parametrize("hole", ["", "0", "-3"])
-def test_no_return_is_taken_across_an_unusable_price(hole, tmp_path):
-    panel = read(tmp_path, days("100,50", f"{hole},49", "60,48", "57,48"), content="prices")
+def test_a_return_is_taken_across_an_unusable_price_unless_no_gap_is_allowed(hole, tmp_path):
+    prices = days("100,50", f"{hole},49", "60,48", "57,48")
+    assert losses(read(tmp_path, prices, content="prices"))["13"] == (log(100 / 60), "A")
+    panel = read(tmp_path, prices, content="prices", max_gap=0)
     assert losses(panel) == {"12": (log(50 / 49), "B"), "13": (log(49 / 48), "B"), "14": (log(60 / 57), "A")}
     assert repairs(panel)["gap"].largest_loss == approx(log(100 / 60))
     assert list(daily_maxima(panel)["series"]) == [1, 1, 2]
@@ -53,7 +55,7 @@ def test_a_padded_holiday_is_left_out_but_one_still_series_is_not(tmp_path):
 
 def test_a_date_with_no_return_is_left_out(tmp_path):
     panel = read(tmp_path, days("100,", ",50", "90,49"))
-    assert losses(panel) == {"13": (log(50 / 49), "B")}
+    assert losses(panel) == {"13": (log(100 / 90), "A")}
     assert repairs(panel)["no_return"].count == 1
 
 
