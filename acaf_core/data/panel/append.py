@@ -265,7 +265,7 @@ def _joined(stored: Panel, newer: Panel, names: list[str], old: Points, new: Poi
         first=stored.label(points.stamp.min())[:10],
         last=stored.label(points.stamp.max())[:10],
     )
-    return Panel(kept, points, reading, stored.options)
+    return Panel(kept, points, reading, stored.options, {**stored.groups, **newer.groups})
 
 
 def _changes(stored: Panel, panel: Panel) -> tuple[int, tuple[str, ...]]:

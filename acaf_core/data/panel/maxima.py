@@ -11,6 +11,8 @@ import pandas as pd
 from acaf_core.data.panel.panel import DAY, Panel, date_index
 from acaf_core.errors import InputError
 
+_STILL_BARS = 12  # so many returns of zero and no other are a closed market's padding
+
 
 @dataclass(frozen=True)
 class Exclusion:
@@ -78,7 +80,8 @@ def series_counts(panel: Panel, loss: np.ndarray) -> tuple[np.ndarray, np.ndarra
         rows = np.flatnonzero(~np.isnan(loss))
         day, series = day[rows], panel.points.series[rows]
         first_of_day = (np.diff(day, prepend=-1) != 0) | (np.diff(series, prepend=-1) != 0)
-        return np.bincount(day[first_of_day], minlength=len(days)), np.zeros(len(days), bool)
+        bars, still = (np.bincount(own, minlength=len(days)) for own in (day, day[loss[rows] == 0]))
+        return np.bincount(day[first_of_day], minlength=len(days)), (bars >= _STILL_BARS) & (still == bars)
     count = panel.points.on_each_day - np.bincount(day[np.isnan(loss)], minlength=len(days))
     return count, (count > 1) & (np.bincount(day[loss == 0], minlength=len(days)) == count)
 

@@ -2,7 +2,8 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,7 @@ class Reading:
     first: str  # the span, as ISO dates or, without dates, positions
     last: str
     repairs: tuple[Repair, ...]
+    first_rows: dict[str, Any] | None = None  # of the first table, for the user to point at its columns
 
     def facts(self) -> list[tuple[str, str]]:
         """Labels and plain descriptions, ready to show."""
@@ -109,6 +111,7 @@ class Panel:
     points: Points
     reading: Reading
     options: ImportOptions
+    groups: Mapping[str, str] = field(default_factory=dict)  # each ticker's sector, where the data gives it
 
     @property
     def is_loss(self) -> bool:
@@ -192,6 +195,7 @@ def save_panel(panel: Panel, folder: Path) -> None:
         "names": panel.names,
         "reading": panel.reading.to_json(),
         "options": panel.options.to_json(),
+        "groups": dict(panel.groups),
     }
     table = pa.table(panel.points.columns(), metadata={"acaf": json.dumps(account)})
     draft = folder / f".panel-{os.urandom(6).hex()}"
@@ -216,7 +220,7 @@ def load_panel(folder: Path) -> Panel:
                 reading, options = Reading.from_json(account["reading"]), ImportOptions.from_json(account["options"])
                 if account["format"] == 1 and reading.content == "prices" and not reading.interval:
                     options = replace(options, max_gap=0)  # the rule by which it was read
-                return Panel(tuple(account["names"]), points, reading, options)
+                return Panel(tuple(account["names"]), points, reading, options, account.get("groups", {}))
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError("The stored prices are damaged. Read the source files again.") from error
     raise InputError("The stored prices were written by a newer version. Upgrade to open them.")
