@@ -49,6 +49,7 @@ from acaf_core.workspace.storage.files import (
     write_json,
 )
 from acaf_core.workspace.storage.manifest import Change, RaisedAlert, Source
+from acaf_core.workspace.storage.past import PastAnalysis, as_of
 from acaf_core.workspace.storage.store import ANALYSES, DRAFTS, TRASH, TRASH_DAYS, Workspace
 from acaf_core.workspace.updating import add_days, revise_source
 
