@@ -10,11 +10,14 @@ ticker and the time. A ticker's name sets its behaviour:
     OFFLINE...  the connection fails
     ...-USD     trades round the clock, in UTC
     ....T       trades in Tokyo; all others in New York
+    BK          renamed: it answers with one stray bar
+
+`FakeYahoo.reset` lists the faults that a test can set for any ticker.
 """
 
 import json
 import zlib
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import lru_cache
 from urllib.parse import parse_qs, unquote, urlsplit
 
@@ -71,6 +74,11 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         self.offline = False
         self.adjustment = 1.0  # change it to rewrite all adjusted history, as a dividend does
         self.calls = Counter()  # chart requests, by ticker
+        self.faults = defaultdict(list)  # for a ticker's next requests: an HTTP status, or an exception to raise
+        self.empty = {}  # ticker: the date whose bar is null
+        self.ended = {}  # ticker: the last date with a bar
+        self.scaled = defaultdict(list)  # ticker: (first date, last date, factor), each of which multiplies its prices
+        self.splits = {}  # ticker: (date, new shares, old shares), as announced; the prices are left as they are
 
     def close(self):
         pass
@@ -93,6 +101,8 @@ class FakeYahoo(requests.adapters.BaseAdapter):
 
     def _chart(self, ticker, query):
         self.calls[ticker] += 1
+        if self.faults[ticker]:
+            return _fault(self.faults[ticker].pop(0))
         first_try = self.calls[ticker] <= 2  # yfinance itself repeats a failed request once
         if ticker.startswith("BUSY") or (ticker.startswith("SLOW") and first_try):
             return 429, "Too Many Requests"
@@ -107,7 +117,7 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         if interval in _REACH and start < seconds - _REACH[interval] * DAY:
             reason = f"The requested range must be within the last {_REACH[interval]} days."
             return 422, _error("Unprocessable Entity", reason)
-        stamps, prices = _bars(ticker, start, end, interval)
+        stamps, prices = self._spoilt(ticker, zone, *_bars(ticker, start, end, interval))
         midnight = int(now.normalize().timestamp())
         offset = int(now.utcoffset().total_seconds())
         session = {"timezone": now.tzname(), "gmtoffset": offset}
@@ -127,7 +137,7 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         }
         result = {"meta": meta, "indicators": {"quote": [{}]}}
         if len(stamps):
-            quote = dict.fromkeys(("open", "high", "low", "close"), prices.tolist()) | {"volume": [1000] * len(stamps)}
+            quote = dict.fromkeys(("open", "high", "low", "close"), _listed(prices)) | {"volume": [1000] * len(stamps)}
             result |= {"timestamp": stamps.tolist(), "indicators": {"quote": [quote]}}
             if interval in _MINUTES:
                 days = pd.to_datetime(stamps, unit="s", utc=True).tz_convert(zone).normalize().unique().as_unit("s")
@@ -135,8 +145,33 @@ class FakeYahoo(requests.adapters.BaseAdapter):
                     [session | {"start": day + opens * 60, "end": day + closes * 60}] for day in days.asi8.tolist()
                 ]
             else:
-                result["indicators"]["adjclose"] = [{"adjclose": (prices * self.adjustment).tolist()}]
+                result["indicators"]["adjclose"] = [{"adjclose": _listed(prices * self.adjustment)}]
+        if ticker in self.splits:
+            day, new, old = self.splits[ticker]
+            stamp = int(pd.Timestamp(day, tz=zone).timestamp()) + opens * 60
+            split = {"date": stamp, "numerator": new, "denominator": old, "splitRatio": f"{new}:{old}"}
+            result["events"] = {"splits": {str(stamp): split}}
         return 200, {"chart": {"result": [result], "error": None}}
+
+    def _spoilt(self, ticker, zone, stamps, prices):
+        days = pd.to_datetime(stamps, unit="s", utc=True).tz_convert(zone).tz_localize(None).normalize()
+        for first, last, factor in self.scaled[ticker]:
+            prices[(days >= (first or "1970")) & (days <= (last or "2200"))] *= factor
+        prices[days == self.empty.get(ticker, "1970")] = np.nan
+        kept = slice(-1, None) if ticker == "BK" else days <= self.ended.get(ticker, "2200")
+        return stamps[kept], prices[kept]
+
+
+def _listed(prices):
+    return [None if np.isnan(price) else price for price in prices.tolist()]
+
+
+def _fault(fault):
+    if isinstance(fault, Exception):
+        raise fault
+    if fault == 401:
+        return 401, {"finance": {"result": None, "error": {"code": "Unauthorized", "description": "Invalid Crumb"}}}
+    return fault, _error("Internal Server Error", "Failed to get the data")
 
 
 def _error(code, description):
@@ -148,6 +183,10 @@ def install():
     """Route all of yfinance through a FakeYahoo for the rest of the process, and return it."""
     import curl_cffi
     from yfinance.data import YfData
+
+    from acaf_core.data.yahoo import downloading
+
+    downloading.BACK_OFF = (0.01,) * len(downloading.BACK_OFF)
 
     def refuse(*_, **__):
         raise AssertionError("A test tried to reach the real network through curl.")

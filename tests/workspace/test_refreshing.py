@@ -46,6 +46,7 @@ def test_a_failed_refresh_names_the_network_and_alerts_once(workspace, fake):
 
 
 def test_a_partial_refresh_adds_nothing_unless_accepted(workspace, fake):
+    fake.faults["FLAKY"] = [500] * 6
     draft = from_yahoo(workspace, "AAA BBB FLAKY")
     assert list(draft.manifest.sources[0].missing) == ["FLAKY"]
     asked = fake.calls["AAA"]
@@ -53,11 +54,10 @@ def test_a_partial_refresh_adds_nothing_unless_accepted(workspace, fake):
     assert fake.calls["AAA"] == asked
     analysis = modelling.fit_analysis(workspace, draft.id)
 
-    fake.reset()
+    fake.faults["FLAKY"] = [500] * 99
     with pytest.raises(refreshing.PartialDownload, match="FLAKY"):
         refreshing.refresh(workspace, analysis.id)
     assert workspace.open(analysis.id).q.equals(analysis.q)
-    fake.reset()
     refreshing.refresh(workspace, analysis.id, accept_partial=True)
     assert list(workspace.open(analysis.id).manifest.sources[-1].missing) == ["FLAKY"]
 
