@@ -8,6 +8,7 @@ from acaf_app.components.controls import action_button
 from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw, start_job
 from acaf_app.components.requests import ACTIONS
 from acaf_app.locations import analysis_url, draft_url, url
+from acaf_app.sections.alert_settings import alert_rules_form
 from acaf_app.sections.data import updates
 from acaf_app.sections.lab.forms import study_arguments
 from acaf_app.sections.model.refits import refit_form
@@ -16,7 +17,7 @@ from acaf_app.services import jobs, workspace
 from acaf_app.web.transfers import delete_with_jobs, start_draft
 from acaf_core import workspace as operations
 from acaf_core.data import Exclusion, ImportOptions, yahoo
-from acaf_core.risk import AlertRules
+from acaf_core.risk import entered_rules
 from acaf_core.workspace import Conflict, mark_alerts
 
 
@@ -172,20 +173,12 @@ def show_remove_source(analysis: str, source: str) -> None:
 
 @_action
 def show_alert_rules(analysis: str) -> None:
-    open_dialog("Alerts", updates.alert_rules_form(workspace().open_fitted(analysis)))
+    open_dialog("Alerts", alert_rules_form(workspace().open_fitted(analysis)))
 
 
 @_action
-def save_alert_rules(
-    analysis: str,
-    seen: dict[str, Any],
-    alpha_below: Any,
-    breach_level: str,
-    refresh_daily: bool = False,
-    **switches: bool,
-) -> None:
-    level = None if breach_level == "off" else float(breach_level)
-    rules = AlertRules(alpha_below=alpha_below, breach_level=level, **switches)
+def save_alert_rules(analysis: str, seen: dict[str, Any], refresh_daily: bool = False, **entered: Any) -> None:
+    rules = entered_rules(seen | entered)
     operations.set_watch(workspace(), analysis, rules, refresh_daily, seen)
     notify("Saved.")
     _done()

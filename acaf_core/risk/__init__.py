@@ -3,11 +3,10 @@
 Everywhere, q is a Series that begins with the fitted days and may run past them.
 """
 
-from acaf_core.risk.alert_rules import Alert, AlertRules, Attention, alerts, attention, refresh_alerts
 from acaf_core.risk.backtesting.replay import Backtest, backtest
 from acaf_core.risk.backtesting.schedule import BacktestOptions
 from acaf_core.risk.backtesting.scores import METHOD_TITLES, TEST_MEANINGS
-from acaf_core.risk.cross_section.digest import PanelSignals, panel_signals
+from acaf_core.risk.cross_section.digest import SIGNALS_VERSION, PanelSignals, panel_signals
 from acaf_core.risk.cross_section.watching import (
     Watched,
     WatchRecord,
@@ -24,6 +23,9 @@ from acaf_core.risk.forecasting.empirical import LEVELS
 from acaf_core.risk.forecasting.forecasts import forecast_history, warm_up
 from acaf_core.risk.forecasting.horizon import HorizonLoss, horizon_losses
 from acaf_core.risk.forecasting.outlook import Gauge, Outlook, outlook, what_if
+from acaf_core.risk.notifying.alert_kinds import ALERT_KINDS, AlertField
+from acaf_core.risk.notifying.alert_rules import Alert, AlertRules, alerts, entered_rules, refresh_alerts
+from acaf_core.risk.notifying.triage import Attention, attention
 from acaf_core.risk.standing import STATUS_FROM, status
 
 Reading = Gauge  # its released name

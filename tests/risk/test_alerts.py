@@ -1,12 +1,12 @@
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from acaf_core import InputError
-from acaf_core.risk import AlertRules, Gauge, alerts, attention, outlook, refresh_alerts
+from acaf_core.risk import ALERT_KINDS, AlertRules, Gauge, alerts, attention, entered_rules, outlook, refresh_alerts
 
 HISTORY = pd.DataFrame(
     {
@@ -46,6 +46,47 @@ def test_messages_use_the_callers_unit():
     assert alpha.message.startswith("The exopathic tail index α fell to 2.50")
 
 
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("WMT", "WMT fell 33.0%: the day's worst fall broke its 99% forecast of 25.9%."),
+        ("14:35", "The price fell 33.0% in the bar at 14:35: "),
+        ("BRK B 09:30", "BRK B fell 33.0% in the bar at 09:30: "),
+        ("", "The day's worst fall, 33.0%, broke its 99% forecast of 25.9%."),
+    ],
+)
+def test_losses_are_told_as_falls_in_price(source, words):
+    breach = alerts(AlertRules(), HISTORY.assign(source=source), "2024-03-05", falls=True)[0]
+    assert breach.message.startswith(words)
+
+
+def test_a_high_forecast_speaks_once_until_it_has_been_calm_again():
+    usual = np.tile(np.arange(100.0), 4)
+    crisis = [50, 120, 130, 90, 140, 88, 150, 10, 160, 170]  # dips to elevated three times, and once to calm
+    history = pd.DataFrame({"q": 0.0, "var99": np.r_[usual, crisis], "dominant": ""})
+    found = alerts(AlertRules(), history, 399)
+    assert [alert.key for alert in found] == ["level:400", "level:407"]
+    assert found[0].message.endswith("the next worst value exceeds 120.")
+    assert [a for day in range(400, 409) for a in alerts(AlertRules(), history[: day + 2], day - 1)] == found
+    assert alerts(AlertRules(high_level=False), history, 399) == []
+
+
+def test_one_crisis_raises_one_takeover_and_one_return():
+    chance = np.array([0.0, 0.4, 0.95, 0.3, 0.97, 0.2, 0.6, *[0.01] * 30, 0.3, 0.0])
+    dominant = np.where(chance > 0.5, "exopathic", "endopathic")
+    history = pd.DataFrame({"q": 0.0, "var99": 1.0, "p_exopathic": chance, "dominant": dominant})
+    assert [alert.message[:9] for alert in alerts(AlertRules(), history, -1)] == ["Exopathic", "Endopathi"]
+
+
+def test_every_setting_is_some_kinds_and_comes_back_from_its_form():
+    assert sorted(kind.field.name for kind in ALERT_KINDS) == sorted(field.name for field in fields(AlertRules))
+    entered = {"breach_level": "0.95", "alpha_below": "", "high_level": False, "refresh_daily": True}
+    assert entered_rules(entered) == AlertRules(breach_level=0.95, high_level=False)
+    assert entered_rules({"breach_level": "None"}).breach_level is None
+    with pytest.raises(InputError, match="no forecast at level 'often'"):
+        entered_rules({"breach_level": "often"})
+
+
 def test_one_source_and_no_dates():
     history = HISTORY.assign(alpha2=np.nan, dominant="").reset_index(drop=True)
     found = alerts(AlertRules(alpha_below=4.5), history, 0)
@@ -61,7 +102,8 @@ def test_a_failed_refresh_alerts_once_a_day():
 
 
 @pytest.mark.parametrize(
-    "rule", [{"alpha_below": 0}, {"alpha_below": np.nan}, {"alpha_below": "3"}, {"breach_level": 95}]
+    "rule",
+    [{"alpha_below": 0}, {"alpha_below": np.nan}, {"alpha_below": "3"}, {"breach_level": 95}, {"high_level": "no"}],
 )
 def test_impossible_rules_are_refused(rule):
     with pytest.raises(InputError):
@@ -70,7 +112,13 @@ def test_impossible_rules_are_refused(rule):
 
 def test_attention_ranks_the_pressing_first(pinned, q):
     calm = replace(
-        outlook(pinned, q), dominant="endopathic", dominant_days=9, last_breach=None, var99=Gauge(0.3, 0, 40)
+        outlook(pinned, q),
+        call="endopathic",
+        regime="endopathic",
+        dominant="endopathic",
+        dominant_days=9,
+        last_breach=None,
+        var99=Gauge(0.3, 0, 40),
     )
     ranked = [
         attention(calm, open_alerts=2),

@@ -1,4 +1,4 @@
-"""Keeping an analysis current: adding days, what each addition did, and the alert rules."""
+"""Keeping an analysis current: adding days, and what each addition did."""
 
 from typing import Any
 
@@ -6,17 +6,15 @@ from dash import html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, folded, muted, notice, row, small_print, stack, table
-from acaf_app.components.controls import action_button, choice, form, job_button, number, switch, upload_zone
+from acaf_app.components.controls import action_button, job_button, upload_zone
 from acaf_app.components.series import terms_of
 from acaf_app.locations import url
 from acaf_app.sections.data.notices import sources_link
-from acaf_app.services import services
 from acaf_app.text.formats import counted, day, moment
 from acaf_core.data import some
-from acaf_core.workspace import Analysis, Source, watch_settings
+from acaf_core.workspace import Analysis, Source
 
 MOST_LISTED = 30
-BREACH_LEVELS = {"0.99": "Beyond the 99% forecast", "0.95": "Beyond the 95% forecast", "off": "Never"}
 
 
 def add_days_form(analysis: Analysis) -> Component:
@@ -33,49 +31,6 @@ def add_days_form(analysis: Analysis) -> Component:
         refresh,
         upload_zone(url("uploads", analysis.id), "Drop the newer files here, or choose them"),
         overlap,
-    )
-
-
-def alert_rules_form(analysis: Analysis) -> Component:
-    seen, settings = watch_settings(analysis.manifest), services().settings
-    fields = [
-        muted(
-            "Rules are checked when days are added. Alerts show on the overview"
-            + (" and go to the team's webhook." if settings.webhook_url else ".")
-        ),
-        switch("dominance_flips", "When the dominant risk changes", seen["dominance_flips"]),
-        number("alpha_below", "When a tail index α falls below", seen["alpha_below"], placeholder="No level"),
-        choice(
-            "breach_level",
-            f"When the {terms_of(analysis).worst} goes",
-            BREACH_LEVELS,
-            str(seen["breach_level"] or "off"),
-        ),
-    ]
-    if analysis.manifest.sources[0].download:
-        fields.append(
-            switch(
-                "refresh_daily",
-                f"Refresh from Yahoo every day at {settings.refresh_time:%H:%M} UTC",
-                seen["refresh_daily"],
-            )
-        )
-        fields.append(switch("failed_refresh", "When a refresh fails", seen["failed_refresh"]))
-    past = [
-        [html.Span(day(alert.date), className="nowrap"), alert.message]
-        for alert in reversed(analysis.manifest.alerts[-200:])
-    ]
-    history = (
-        folded(
-            f"{counted(len(past), 'alert')} so far",
-            table(["Date", "Alert"], past, "ll", label="Past alerts", tall=True),
-        )
-        if past
-        else None
-    )
-    return stack(
-        form(*fields, action_button("Save", "save_alert_rules", look="primary", analysis=analysis.id, seen=seen)),
-        history,
     )
 
 

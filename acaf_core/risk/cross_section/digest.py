@@ -9,6 +9,7 @@ from acaf_core.errors import InputError
 from acaf_core.risk.cross_section.averages import running_means, share, total
 from acaf_core.risk.cross_section.breadth import BREADTH_DAYS, breadth
 
+SIGNALS_VERSION = 1  # raise it with any change to what the signals hold, so that stored ones are made again
 LISTED = 5
 TICKERS = [f"ticker{place}" for place in range(1, LISTED + 1)]
 SHARES = [f"share{place}" for place in range(1, LISTED + 1)]

@@ -1,0 +1,1 @@
+"""What is worth telling someone, and which analysis to look at first."""
