@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.model import PRESETS, simulate
+from acaf_core.model import MLE, PRESETS, STEADY, simulate
 from acaf_core.workspace.examples.market import market_prices, story_events
 from acaf_core.workspace.importing import draft_from_upload
 from acaf_core.workspace.storage.analysis import Analysis
@@ -15,7 +15,7 @@ from acaf_core.workspace.storage.files import new_id, staged
 from acaf_core.workspace.storage.store import Workspace
 
 MARKET = "market"
-PAPER_SEED = 2  # the first with which all three of the paper's sets fit without a warning
+PAPER_SEED = 17  # the first with which all three of the paper's sets fit without a warning
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Example:
     title: str
     about: str
     table: Callable[[date], pd.DataFrame]  # given today's date
-    estimator: str = "mle"
+    estimator: str = STEADY.name
 
 
 def _from_paper(preset: str, about: str, **more: str) -> Example:
@@ -36,14 +36,14 @@ def _from_paper(preset: str, about: str, **more: str) -> Example:
 EXAMPLES = {
     MARKET: Example(
         "A market with a crisis",
-        "Forty invented firms in five sectors, through an oil slump and a banking crisis, up to today. "
+        "Forty invented firms in five sectors, through ten years and a banking crisis, up to today. "
         "Every page has something to show, so start here.",
         market_prices,
     ),
     "sp500": _from_paper("sp500", "The worst of 505 stocks each day. Exopathic risk takes over in bad spells."),
     "ge": _from_paper("ge", "One stock's worst five minutes each day, with heavy tails and quick swings."),
     # Here exopathic risk rules the calm, so the steady estimator, which names the risks by role, would swap them.
-    "btc": _from_paper("btc", "The reverse of equities: endopathic risk takes over in bad spells.", estimator="mle"),
+    "btc": _from_paper("btc", "The reverse of equities: endopathic risk takes over in bad spells.", estimator=MLE.name),
 }
 
 
