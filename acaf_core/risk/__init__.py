@@ -17,7 +17,7 @@ from acaf_core.risk.cross_section.watching import (
     watch_record,
 )
 from acaf_core.risk.days import Day, as_day, is_stale
-from acaf_core.risk.dominance import SURE, calls, episodes, spells
+from acaf_core.risk.dominance import SURE, episodes, spells
 from acaf_core.risk.events import market_events
 from acaf_core.risk.forecasting.empirical import LEVELS
 from acaf_core.risk.forecasting.forecasts import forecast_history, warm_up

@@ -75,7 +75,10 @@ def test_one_crisis_raises_one_takeover_and_one_return():
     chance = np.array([0.0, 0.4, 0.95, 0.3, 0.97, 0.2, 0.6, *[0.01] * 30, 0.3, 0.0])
     dominant = np.where(chance > 0.5, "exopathic", "endopathic")
     history = pd.DataFrame({"q": 0.0, "var99": 1.0, "p_exopathic": chance, "dominant": dominant})
-    assert [alert.message[:9] for alert in alerts(AlertRules(), history, -1)] == ["Exopathic", "Endopathi"]
+    began, ended = alerts(AlertRules(), history, -1)
+    assert (began.date, began.message) == (1, "Exopathic risk took over from endopathic risk.")
+    assert (ended.date, ended.message) == (15, "Endopathic risk took over from exopathic risk.")
+    assert alerts(AlertRules(), history[5:], -1)[0].message.endswith("the chance that it dominates is 60%.")
 
 
 def test_every_setting_is_some_kinds_and_comes_back_from_its_form():
@@ -115,6 +118,7 @@ def test_attention_ranks_the_pressing_first(pinned, q):
         outlook(pinned, q),
         call="endopathic",
         regime="endopathic",
+        regime_days=9,
         dominant="endopathic",
         dominant_days=9,
         last_breach=None,
@@ -132,5 +136,6 @@ def test_attention_ranks_the_pressing_first(pinned, q):
     ]
     assert (np.diff([need.score for need in ranked]) < 0).all()
     assert len({need.reason for need in ranked}) == len(ranked)
-    assert attention(replace(calm, dominant="exopathic")) == attention(calm)
+    assert attention(replace(calm, dominant="exopathic", regime="exopathic")) == attention(calm)
+    assert attention(replace(calm, regime="exopathic")) == ranked[3]
     assert attention(replace(calm, dominant_is_usual=False, dominant_days=0), splits=False) == attention(calm)

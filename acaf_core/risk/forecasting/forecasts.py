@@ -21,7 +21,7 @@ def forecast_history(fit: Fit, q: pd.Series, signals: PanelSignals | None = None
     calibrated figures of the first 21 days, a plain shortfall while a tail index is 1 or less, and the share in a
     model that does not split risk (where `dominant` is empty).
 
-    Then come `p_exopathic` (NaN unless the fit gives it), the day's `call` and `regime`, the `risk_percentile` of its
+    Then come the day's `call` and `regime`, the `risk_percentile` of its
     `var99` among earlier days, and its `breadth`, which needs the panel's `signals`.
     """
     series, dynamics = fittable(q), dynamics_of(fit)
@@ -39,9 +39,8 @@ def forecast_history(fit: Fit, q: pd.Series, signals: PanelSignals | None = None
             columns |= {prefix + column("var", level): var, prefix + column("es", level): es}
     history = paths.assign(**columns)
     return history.assign(
-        p_exopathic=paths.get("p_exopathic", np.nan),
         call=calls(paths),
-        regime=regimes(paths),
+        regime=regimes(paths, fit.n),
         risk_percentile=percentiles(history["var99"]),
         breadth=np.r_[signals.days["breadth"].reindex(series.index), np.nan] if signals else np.nan,
     )

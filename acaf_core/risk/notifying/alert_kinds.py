@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.risk.dominance import regimes
+from acaf_core.risk.dominance import SURE, regimes
 from acaf_core.risk.forecasting.empirical import LEVELS
 from acaf_core.risk.forecasting.forecasts import column
 from acaf_core.risk.forecasting.outlook import broken_level
@@ -85,8 +85,10 @@ def _changes_regime(history: pd.DataFrame, _: bool) -> np.ndarray:
 
 
 def _takeover(occasion: Occasion) -> str:
-    new = occasion.following["dominant"]
-    return f"{new.capitalize()} risk took over from {'endopathic' if new == 'exopathic' else 'exopathic'} risk."
+    new, chance = occasion.following["dominant"], occasion.following.get("p_exopathic", math.nan)
+    old, chance = ("endopathic", chance) if new == "exopathic" else ("exopathic", 1 - chance)
+    doubt = f" The call is still unclear: the chance that it dominates is {chance:.0%}." if chance < SURE else ""
+    return f"{new.capitalize()} risk took over from {old} risk.{doubt}"
 
 
 def _lower_alpha(history: Any) -> Any:

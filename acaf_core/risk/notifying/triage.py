@@ -16,11 +16,12 @@ def attention(outlook: Outlook, *, stale: bool = False, open_alerts: int = 0, sp
     """The most pressing fact sets the score's tens and gives the reason. The level of risk orders equals."""
     percentile = outlook.var99.percentile or 0
     # The rarer risk is the sign of stress: exopathic in equities, but endopathic in the paper's Bitcoin.
-    risk = (outlook.dominant or "").capitalize() if splits else ""
-    is_usual, days = outlook.dominant_is_usual, outlook.dominant_days
-    if risk and outlook.regime and outlook.call == "unclear":  # a day's doubt changes nothing: the regime stands
-        risk, days = outlook.regime.capitalize(), outlook.regime_days
-        is_usual = is_usual == (outlook.regime == outlook.dominant)
+    risk, is_usual, days = outlook.dominant if splits else None, outlook.dominant_is_usual, outlook.dominant_days
+    if risk and outlook.regime == risk:
+        days = outlook.regime_days
+    elif risk and outlook.regime and is_usual:  # a lull within a spell of the rarer risk
+        risk, is_usual, days = outlook.regime, False, outlook.regime_days
+    risk = (risk or "").capitalize()
     unusual, flipped = bool(risk) and not is_usual, bool(risk) and not days
     facts = [
         (open_alerts > 0, 90, f"{open_alerts} new alert{'' if open_alerts == 1 else 's'}"),

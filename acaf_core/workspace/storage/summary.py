@@ -16,7 +16,6 @@ from acaf_core.risk import (
     PanelSignals,
     Watched,
     as_day,
-    calls,
     forecast_history,
     horizon_losses,
     outlook,
@@ -32,10 +31,7 @@ def history_of(fit: Fit, maxima: pd.DataFrame, signals: PanelSignals | None = No
     history.insert(1, "source", [*maxima["source"], ""])
     attribution = np.r_[dynamics_of(fit).states(q)[:-1].attribution(q), np.nan]
     history["exopathic_attribution"] = np.where(history["dominant"] == "", np.nan, attribution)
-    bands = path_bands(fit, q).set_axis(history.index)
-    # A fit whose paths have no such chance still has a rough one, good enough to say when its call is unclear.
-    history["p_exopathic"] = history["p_exopathic"].fillna(bands.pop("p_exopathic"))
-    return history.join(bands).assign(call=calls)
+    return history.join(path_bands(fit, q).drop(columns="p_exopathic").set_axis(history.index))
 
 
 @dataclass(frozen=True)
