@@ -1,6 +1,7 @@
 """The building blocks of every page and of the report."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from dash import dcc, html
@@ -8,6 +9,9 @@ from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
 from acaf_app.figures.theme import GRAPH_CONFIG, Figure
+from acaf_app.figures.traces import with_events
+from acaf_app.services import workspace
+from acaf_core.workspace import Damaged, own_events
 
 
 def stack(*children: Any, className: str = "") -> Component:
@@ -101,7 +105,11 @@ def table(
     )
 
 
-def graph(figure: Figure, label: str, **props: Any) -> Component:
+def graph(figure: Figure, label: str, *, events: bool = True, **props: Any) -> Component:
+    """A chart over dates is marked with the user's own events, unless `events` is False."""
+    if events and figure["layout"]["xaxis"].get("type") == "date":
+        with suppress(Damaged):  # the overview says that they are
+            figure = with_events(figure, own_events(workspace()))
     config: Any = GRAPH_CONFIG | {"toImageButtonOptions": {"format": "png", "scale": 2, "filename": label}}
     chart = dcc.Graph(figure=figure, config=config, style={"height": figure["layout"]["height"]}, **props)
     return html.Div(chart, role="figure", className="chart", **attributes(aria_label=label))

@@ -12,7 +12,7 @@ def describe_series(analysis: Analysis) -> str:
     manifest, terms, maxima = analysis.manifest, terms_of(analysis), analysis.maxima
     count = int(maxima["series"].max())
     if manifest.example == MARKET:
-        what = f"Each day's worst loss among {count:,} invented firms"
+        what = f"Each day's {terms.worst} among {count:,} invented firms"
     elif manifest.example:
         what = "Drawn from the paper's published parameters; the dates are made up"
     elif manifest.content == "maxima":
@@ -26,11 +26,10 @@ def describe_series(analysis: Analysis) -> str:
 
 def whose_loss(analysis: Analysis) -> str:
     """The forecasts are easily taken for a portfolio's, so every view of them says whose they are."""
-    manifest = analysis.manifest
-    arrows = f"▲ and ▼ compare with the {terms_of(analysis).period} before."
-    if not manifest.is_loss:
-        return f"Figures are in the units of your data. {arrows}"
-    whose = "worst single bar's" if manifest.spacing == "intraday" else "worst constituent's"
-    if manifest.content == "maxima":
-        whose = "worst constituent's or bar's"
-    return f"These are the {whose} falls, not a portfolio's. {arrows}"
+    terms = terms_of(analysis)
+    if not terms.is_loss:
+        return "Figures are in the units of the data."
+    if terms.bar:
+        return f"Each figure is the fall in one {terms.bar} bar, not over the whole day."
+    whose = "single name or bar" if analysis.manifest.content == "maxima" else "single name"
+    return f"Each figure is the fall of the worst {whose}, not of a portfolio."

@@ -8,7 +8,8 @@ from io import BytesIO
 import pandas as pd
 import xlsxwriter
 
-from acaf_app.exports.report import html_report, provenance
+from acaf_app.exports.report import html_report
+from acaf_app.sections.monitor.appendix import provenance
 from acaf_app.text.plain_text import spreadsheet_safe
 from acaf_core.model import parameter_table
 from acaf_core.risk import Backtest

@@ -1,7 +1,6 @@
-"""The monitor's chart: both tail indices over their dominance, the exopathic share, σ and Q, on one time axis."""
+"""The monitor's chart: both tail indices over their dominance, then σ, Q and breadth, on one time axis."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,11 @@ import pandas as pd
 
 from acaf_app.figures.theme import (
     AMBER,
+    ENDOPATHIC,
     EXOPATHIC,
+    GREEN,
     GREY,
+    TEAL,
     VIOLET,
     Figure,
     Trace,
@@ -23,7 +25,6 @@ from acaf_app.figures.theme import (
     time_axis,
 )
 from acaf_app.figures.traces import (
-    COLOURS,
     FLOOR,
     RISKS,
     SCALES,
@@ -37,20 +38,53 @@ from acaf_app.figures.traces import (
     with_gaps,
 )
 from acaf_app.text.formats import Terms
-from acaf_app.text.plain_text import chart_safe
+from acaf_app.text.plain_text import chart_safe, shorten
+from acaf_core.risk import SURE
 
 WARM_UP = 250  # a 1-in-100 level from fewer days is little more than a guess, and would stretch the axis
 DWARFING = 100  # a value this many times the median flattens all the others on a linear axis
-SURENESS = (0.0, 0.75, 0.95)  # the shading deepens at each
-USUAL_OPACITY, RARE_OPACITY = (0.01, 0.025, 0.045), (0.14, 0.26, 0.4)
+USUAL_OPACITY, RARE_OPACITY = 0.025, 0.34
+# From grey to blue, in even steps of the chance that the exopathic risk dominates.
+UNCLEAR = (faded(GREY, 0.13), faded(GREY, 0.22), faded("#5585b5", 0.25), faded("#5585b5", 0.34))
+PIXELS_A_SHARE, FRAME_PIXELS = 52, 60
+LONGEST_TITLE = 12
 BAND: dict[str, Any] = {"meta": "band", "visible": False}  # they overlap and hide the shading, so a button shows them
 
+Panel = tuple[float, dict[str, Any], list[Trace]]  # its share of the height, its axis and what it holds
 
-def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Sequence[tuple[str, str]] = ()) -> Figure:
-    """Without `splits` there is no exopathic risk to speak of, and so no shading and no share."""
+
+def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, outside: pd.Series | None = None) -> Figure:
+    """Without `splits` there is no exopathic risk to speak of, and so no shading and no share.
+
+    `outside` is any dated series, to be drawn below under its own name.
+    """
     paths = with_gaps(paths.assign(var99=paths["var99"].iloc[min(WARM_UP, len(paths) // 2) :]))
-    x = positions(paths.index)
-    tails = _tails(paths, splits)
+    x, tails = positions(paths.index), _tails(paths, splits)
+    wanted = [
+        _tail_panel(x, paths, tails, splits),
+        _share_panel(x, paths["exopathic_share"], "Exopathic share of the tail", "Exopathic<br>share", EXOPATHIC),
+        _sigma_panel(x, paths),
+        _maxima_panel(x, paths, terms),
+        _share_panel(x, paths["breadth"], "Breadth", "Breadth", TEAL),
+        None if outside is None else _outside_panel(paths.index, outside),
+    ]
+    panels = [panel for panel in wanted if panel]
+    traces = [
+        trace | {"yaxis": f"y{number}" if number > 1 else "y"}
+        for number, (_, _, held) in enumerate(panels, 1)
+        for trace in held
+    ]
+    return figure(
+        traces,
+        round(FRAME_PIXELS + PIXELS_A_SHARE * sum(share for share, _, _ in panels)),
+        xaxis=time_axis(paths.index, anchor=f"y{len(panels)}", range=span_of(paths.index)),
+        annotations=_end_labels(paths, tails),
+        margin={"l": 8, "r": 26, "t": 30, "b": 8},
+        **stacked_axes(*((share, axis) for share, axis, _ in panels), gap=0.026),
+    )
+
+
+def _tail_panel(x: list[Any], paths: pd.DataFrame, tails: dict[str, tuple[str, str, float]], splits: bool) -> Panel:
     traces = _shading(paths) if splits else []
     for column, (_, colour, _) in tails.items():
         traces += path_band(paths, column, colour, **BAND)
@@ -59,44 +93,42 @@ def risk_chart(paths: pd.DataFrame, terms: Terms, *, splits: bool, events: Seque
     if splits and paths["p_exopathic"].notna().any():
         chance = "Exopathic α₂ : %{y:.3~r} (%{customdata:.0%} likely to dominate)<extra></extra>"
         traces[-1] |= {"customdata": packed(paths["p_exopathic"]), "hovertemplate": chance}
-    panels = [(4.2, fitted_axis("Tail index α (lower is riskier)", *(paths[c] for c in tails), logarithmic=True))]
+    return 4.4, fitted_axis("Tail index α (lower is riskier)", *(paths[c] for c in tails), logarithmic=True), traces
 
-    def below() -> dict[str, Any]:
-        return {"yaxis": f"y{len(panels) + 1}", "showlegend": False, **SCALES}
 
-    if splits:
-        area = {"fill": "tozeroy", "fillcolor": faded(EXOPATHIC, 0.18), "yhoverformat": ".0%", **below()}
-        traces.append(line(x, paths["exopathic_share"], "Exopathic share of the tail", EXOPATHIC, width=1, **area))
-        panels.append((1.2, fitted_axis("Exopathic<br>share", paths["exopathic_share"], tickformat=".0%", nticks=4)))
-    traces += path_band(paths, "sigma", VIOLET, yaxis=below()["yaxis"], **BAND)
-    traces.append(line(x, paths["sigma"], "Scale σ", VIOLET, width=1.1, **below()))
-    panels.append((1.3, fitted_axis("Scale σ", paths["sigma"], nticks=4)))
-    traces.append(maxima_line(x, paths, terms, **below()))
-    forecast = {
-        "yaxis": below()["yaxis"],
-        "yhoverformat": terms.hover_format,
-        "legendrank": 2000,
-        **SCALES,
-    }
-    traces.append(line(x, terms.plotted(paths["var99"]), "99% forecast", faded(AMBER, 0.75), width=1, **forecast))
-    panels.append((2.2, _maxima_axis(paths, terms)))
+def _share_panel(x: list[Any], shares: pd.Series, name: str, title: str, colour: str) -> Panel | None:
+    if shares.isna().all():
+        return None
+    area = {"fill": "tozeroy", "fillcolor": faded(colour, 0.18), "yhoverformat": ".0%", "showlegend": False}
+    trace = line(x, shares, name, colour, width=0.9, **area, **SCALES)
+    return 1.1, fitted_axis(title, shares, tickformat=".0%", nticks=3), [trace]
 
-    marks, names = _events(events)
-    return figure(
-        traces,
-        570,
-        xaxis=time_axis(paths.index, anchor=f"y{len(panels)}", range=span_of(paths.index)),
-        shapes=marks,
-        annotations=[*_end_labels(paths, tails), *names],
-        margin={"l": 8, "r": 26, "t": 30, "b": 8},
-        **stacked_axes(*panels, gap=0.03),
-    )
+
+def _sigma_panel(x: list[Any], paths: pd.DataFrame) -> Panel:
+    trace = line(x, paths["sigma"], "Scale σ", VIOLET, width=1.1, showlegend=False, **SCALES)
+    return 1.3, fitted_axis("Scale σ", paths["sigma"], nticks=4), [*path_band(paths, "sigma", VIOLET, **BAND), trace]
+
+
+def _maxima_panel(x: list[Any], paths: pd.DataFrame, terms: Terms) -> Panel:
+    look = {"width": 1, "yhoverformat": terms.hover_format, "legendrank": 2000, **SCALES}
+    forecast = line(x, terms.plotted(paths["var99"]), "99% forecast", faded(AMBER, 0.75), **look)
+    return 2.2, _maxima_axis(paths, terms), [maxima_line(x, paths, terms, showlegend=False, **SCALES), forecast]
+
+
+def _outside_panel(days: pd.Index, outside: pd.Series) -> Panel | None:
+    if not isinstance(days, pd.DatetimeIndex) or (within := outside.loc[days[0] : days[-1]]).empty:
+        return None
+    name, series = str(outside.name), with_gaps(within.to_frame()).iloc[:, 0]
+    look = {"width": 1.1, "uid": "outside", "yhoverformat": ",.4~r", "legendrank": 3000, **SCALES}
+    trace = line(positions(series.index), series, chart_safe(name), GREEN, **look)
+    return 1.6, fitted_axis(chart_safe(shorten(name, LONGEST_TITLE)), series, nticks=4), [trace]
 
 
 def _maxima_axis(paths: pd.DataFrame, terms: Terms) -> dict[str, Any]:
     q = paths["q"].dropna()
-    is_log = bool((q > 0).mean() > 0.99 and q.max() > DWARFING * q.median())
-    title = f"{terms.worst.capitalize()} Q" + ("<br>(log scale)" if is_log else "")
+    is_log = bool((q > 0).mean() > 0.99 and terms.plotted(q.max()) > DWARFING * terms.plotted(q.median()))
+    words = terms.worst.capitalize().replace("minute fall", "minute<br>fall")
+    title = f"{words} Q" + (("" if terms.bar else "<br>") + " (log scale)" if is_log else "")
     return maxima_axis(title, terms, q, paths["var99"], logarithmic=is_log)
 
 
@@ -109,21 +141,26 @@ def _tails(paths: pd.DataFrame, splits: bool) -> dict[str, tuple[str, str, float
 
 
 def _shading(paths: pd.DataFrame) -> list[Trace]:
-    is_exopathic = (paths["dominant"] == "exopathic").to_numpy()
-    chance = np.where(is_exopathic, paths["p_exopathic"], 1 - paths["p_exopathic"])
-    sureness = np.digitize(np.nan_to_num(chance), SURENESS) - 1
-    traces = []
-    for risk, colour in COLOURS.items():
-        days = (paths["dominant"] == risk).to_numpy()
-        is_rare = days.mean() < 0.5
-        for level, opacity in enumerate(RARE_OPACITY if is_rare else USUAL_OPACITY):
-            if (chosen := days & (sureness == level)).any():
-                pattern = _hatch(colour, opacity) if is_rare else {}
-                traces.append(spans(paths.index, chosen, faded(colour, opacity), legendgroup=risk, **pattern))
-        if days.any():  # the usual shade is too faint to see in a swatch
-            key = {"name": f"{risk.capitalize()} dominates", "legendgroup": risk, "showlegend": True}
-            pattern = _hatch(colour, RARE_OPACITY[1]) if is_rare else {}
-            traces.append(filled(positions(paths.index[:1]), [FLOOR], faded(colour, 0.14), **key, **pattern))
+    """Each day by its call. The rarer of the two risks is hatched, and an unclear day is bluer as the chance rises."""
+    is_exopathic, traces = (paths["dominant"] == "exopathic").mean() > 0.5, []
+
+    def shade(call: str, title: str, parts: list[tuple[np.ndarray, dict[str, Any]]], key: dict[str, Any]) -> None:
+        found = [spans(paths.index, days, legendgroup=call, **look) for days, look in parts if days.any()]
+        swatch = filled(positions(paths.index[:1]), [FLOOR], name=title, legendgroup=call, showlegend=True, **key)
+        traces.extend([*found, swatch] if found else [])
+
+    def sure(risk: str, colour: str, *, is_rare: bool) -> None:
+        look = {"colour": faded(colour, RARE_OPACITY if is_rare else USUAL_OPACITY)}
+        look |= _hatch(colour, RARE_OPACITY) if is_rare else {}
+        key = look if is_rare else {"colour": faded(colour, 0.1)}  # the usual shade is too faint for a swatch
+        shade(risk, f"{risk.capitalize()} dominates", [((paths["call"] == risk).to_numpy(), look)], key)
+
+    sure("endopathic", ENDOPATHIC, is_rare=is_exopathic)
+    step = np.digitize(paths["p_exopathic"].fillna(0), np.linspace(1 - SURE, SURE, len(UNCLEAR) + 1)[1:-1])
+    unclear = (paths["call"] == "unclear").to_numpy()
+    parts = [(unclear & (step == number), {"colour": tint}) for number, tint in enumerate(UNCLEAR)]
+    shade("unclear", "Unclear", parts, {"colour": UNCLEAR[1]})
+    sure("exopathic", EXOPATHIC, is_rare=not is_exopathic)
     return traces
 
 
@@ -142,12 +179,3 @@ def _end_labels(paths: pd.DataFrame, tails: dict[str, tuple[str, str, float]]) -
         | {"yanchor": "bottom" if column == highest else "top", **at_edge}
         for column, (name, _, _) in tails.items()
     ]
-
-
-def _events(events: Sequence[tuple[str, str]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    hidden = {"name": "event", "visible": False, "yref": "paper"}
-    look = {"color": GREY, "width": 1, "dash": "dot"}
-    text = {"y": 1, "yanchor": "top", "xanchor": "right", "textangle": -90, "showarrow": False, "font": {"size": 11}}
-    text |= {"bgcolor": "rgba(255,255,255,0.85)"}
-    marks = [{"type": "line", "x0": date, "x1": date, "y0": 0, "y1": 1, "line": look, **hidden} for date, _ in events]
-    return marks, [{"x": date, "text": chart_safe(name), **text, **hidden} for date, name in events]

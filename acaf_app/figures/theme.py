@@ -17,6 +17,7 @@ EXOPATHIC = "#2186e0"
 GREEN = "#1f9d6b"
 AMBER = "#d9820b"
 VIOLET = "#8f6be8"
+TEAL = "#14929e"
 GREY = "#7b8594"
 SERIES = (EXOPATHIC, AMBER, GREEN, VIOLET, ENDOPATHIC, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")

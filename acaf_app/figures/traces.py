@@ -23,7 +23,6 @@ from acaf_app.text.plain_text import chart_safe, shorten
 
 RISKS = {"alpha1": ("Endopathic α₁", ENDOPATHIC, 1.0), "alpha2": ("Exopathic α₂", EXOPATHIC, 1.6)}
 STATES = RISKS | {"sigma": ("Scale σ", VIOLET, 1.0)}
-COLOURS = {"endopathic": ENDOPATHIC, "exopathic": EXOPATHIC}
 MOST_BAND_POINTS = 5000
 GAP_STEPS = 14  # longer than any run of market holidays
 LONGEST_EVENT, LOWEST_LABELLED = 38, 240  # letters of a name, and the pixels of chart that they need
@@ -72,7 +71,12 @@ def path_band(paths: pd.DataFrame, column: str, colour: str, **more: Any) -> lis
 
 def maxima_line(x: list[Any], maxima: pd.DataFrame, terms: Terms, **more: Any) -> Trace:
     names = maxima["source"].fillna("")
-    sources = names.map({name: chart_safe(name) for name in names.unique()}).tolist()
+    safe = {name: chart_safe(name) for name in names.unique()}
+    covered = maxima["span"].tolist() if "span" in maxima else [1] * len(maxima)
+    sources = [
+        f"{safe[name]}, over {terms.periods(int(span))}" if span > 1 else safe[name]
+        for name, span in zip(names.tolist(), covered, strict=True)
+    ]
     hover = f"{terms.worst.capitalize()} Q : %{{y:{terms.hover_format}}}  <b>%{{text}}</b><extra></extra>"
     return line(x, terms.plotted(maxima["q"]), "Q", GREY, width=0.9, text=sources, hovertemplate=hover, **more)
 

@@ -10,15 +10,16 @@ from acaf_app.locations import url
 GUIDE = {
     "The idea": {
         "q": (
-            "Q, the day's worst loss",
-            "Take every stock in your list and find the one that fell most today. Its loss is Q. With intraday prices, "
-            "Q is the worst five minutes of the day. It shows how bad things get at the edge of a market. It is not "
-            "the loss of a portfolio, which is far smaller.",
+            "Q, the day's worst fall",
+            "Take every stock in your list and find the one that fell most today. Its fall is Q. With intraday prices, "
+            "Q is the worst bar of the day, usually five minutes. It shows how bad things get at the edge of a market. "
+            "It is not the fall of a portfolio, which is far smaller.",
         ),
         "log-loss": (
-            "Loss and price fall",
-            "Losses are logarithmic, as in the paper. A small loss is almost the price fall itself, and a large one "
-            "is more: a loss of 10% is a fall of 9.5%, and a loss of 69% is a price cut in half.",
+            "Price fall and log loss",
+            "The pages show falls in price. The model works in log losses, as the paper does, and so do its "
+            "parameters, the exports and the API. The two are close when small: a fall of 9.5% is a log loss of 0.10, "
+            "and a price cut in half is one of 0.69.",
         ),
         "risks": (
             "Endopathic and exopathic risk",
@@ -36,23 +37,41 @@ GUIDE = {
         ),
         "sigma": (
             "Scale σ and floor μ",
-            "σ sets the size of an ordinary day's worst loss, and moves with volatility. μ is a fixed floor "
+            "σ sets the size of an ordinary day's worst fall, and moves with volatility. μ is a fixed floor "
             "below which Q does not go.",
         ),
     },
     "The monitor": {
+        "status": (
+            "Calm, elevated and stressed",
+            "The next day's 99% forecast is set against all earlier ones of this analysis. The outlook is stressed "
+            "when it is among their highest 5%, elevated among the highest 20%, and otherwise calm.",
+        ),
+        "breadth": (
+            "Breadth",
+            "The share of names that fell further on the day than they do on 95 days in 100, each judged by its own "
+            "past year. About 5% is ordinary. The briefing says that part of the market fell with the worst name from "
+            "12%, and that the market did from 30%.",
+        ),
         "chart": (
             "The chart",
-            "From the top: the two tail indices, the exopathic share, σ, and Q under the 99% "
-            "forecast made the evening before. A button adds the 95% bands. Hover for a day's values and the "
-            "ticker behind Q. Drag to zoom, and "
-            "double-click to zoom out. The camera at the top right of any chart saves it as a picture.",
+            "From the top: the two tail indices, the exopathic share, σ, Q under the 99% forecast made the evening "
+            "before, and breadth. Buttons add the 95% bands, events and an outside series. Hover for a day's values "
+            "and the ticker behind Q. Drag to zoom, and double-click to zoom out. The camera at the top right of any "
+            "chart saves it as a picture.",
+        ),
+        "as-of": (
+            "As of an earlier day",
+            "Click a day on the chart, or choose it beside the briefing, to see the monitor as it would have stood at "
+            "that day's close. The model is fitted again to the days up to then, so its call may differ from the one "
+            "that today's chart shows for that day. Choose hindsight to keep today's parameters.",
         ),
         "dominant": (
             "The dominant risk",
-            "The one with the lower α. The background is red where endopathic risk dominates and blue where "
-            "exopathic risk does; the rarer of the two is hatched. The shading is deepest where the model is at "
-            "least 95% sure, and palest below 75%. An episode is an unbroken run of exopathic days.",
+            "The one with the lower α. It is named when the model is at least 90% sure, and is otherwise unclear. The "
+            "background is faintly red where endopathic risk dominates, grey to blue where it is unclear, and blue "
+            "where exopathic risk does; the rarer of the two is hatched. An episode runs from a sure exopathic day "
+            "until the next sure endopathic one.",
         ),
         "share": (
             "Exopathic share of the tail",
@@ -60,14 +79,14 @@ GUIDE = {
             "it. Dominance flips rarely, while this gauge moves every day, so it gives earlier notice.",
         ),
         "var": (
-            "95% and 99% worst loss",
-            "The level that the next day's worst loss should stay under on 95, or 99, days in 100. Elsewhere it is "
+            "95% and 99% forecast",
+            "The level that the next day's worst fall should stay under on 95, or 99, days in 100. Elsewhere it is "
             "called value at risk. A day that goes beyond it is a breach. The percentile sets it against this "
             "analysis's own history: the 90th is higher than nine earlier days in ten.",
         ),
         "shortfall": (
             "Expected shortfall",
-            "The average worst loss on the days that do go beyond the level. It answers: if it is a bad day, how bad?",
+            "The average worst fall on the days that do go beyond the level. It answers: if it is a bad day, how bad?",
         ),
         "calibrated": (
             "Calibrated and plain forecasts",

@@ -64,6 +64,16 @@ def day(label: Any) -> str:
     return f"{moment.day} {moment:%b %Y}" + ("" if moment == moment.normalize() else f", {moment:%H:%M}")
 
 
+def date_range(first: Any, last: Any) -> str:
+    """With what the two ends share said once: 3 to 9 Mar 2020."""
+    if first == last:
+        return day(first)
+    if not isinstance(first, pd.Timestamp):
+        return f"rows {first} to {last}"
+    shared = 0 if first.year != last.year else 1 if first.month != last.month else 2
+    return f"{' '.join(day(first).split()[: 3 - shared])} to {day(last)}"
+
+
 def moment(stamp: str) -> str:
     return f"{day(stamp[:10])}, {datetime.fromisoformat(stamp):%H:%M} UTC"
 

@@ -1,1 +1,1 @@
-"""The monitor: the outlook, the chart and the cards below it."""
+"""The monitor and the report: the briefing, the chart and the cards below it."""
