@@ -10,7 +10,7 @@ run: $(READY)
 
 test: $(READY_DEV)
 	$(BIN)/python -c "from acaf_core.workspace import warm_up; warm_up()"
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(READY_DEV)
 	$(BIN)/ruff check .

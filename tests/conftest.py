@@ -8,6 +8,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Files that start servers go first, so that the parallel runners end together on the quick ones."""
+    heavy = {item.path for item in items if {"server", "browser"} & set(item.fixturenames)}
+    items.sort(key=lambda item: item.path not in heavy)
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real prices, which cannot be shipped with the project."""

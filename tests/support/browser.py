@@ -15,13 +15,15 @@ QUIET = [
     "--disable-quic",
     "--no-first-run",
 ]
-NO_CHROMIUM = "No Chromium on PATH. Install it, on Debian or Ubuntu with: apt-get install chromium"
+NO_CHROMIUM = "No Chromium on PATH. Install it, on Debian or Ubuntu with: apt-get install chromium-headless-shell"
 
 expect.set_options(timeout=60_000)
 
 
 def find_chromium():
-    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    # The shell is the same engine without the browser's own windows, which take a third of a test's time.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def require_chromium():

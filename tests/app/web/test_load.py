@@ -1,6 +1,9 @@
+import pytest
+
 from benchmarks.load import CLIENTS, MOST_GROWTH, TalliedServer, apply_load
 
 
+@pytest.mark.slow
 def test_twenty_clients_and_five_hundred_jobs(tmp_path):
     with TalliedServer(tmp_path) as server:
         tally = apply_load(server, days=130)

@@ -29,6 +29,7 @@ def have_ended(processes):
     return not any(map(is_alive, processes))
 
 
+@pytest.mark.slow
 def test_a_stop_is_clean_and_its_jobs_go_on_afterwards(tmp_path):
     with Server(tmp_path, serve_with({"acaf_app.cli.serve_command.STOP_SECONDS": 80})) as server:
         analysis = server.create(maxima_csv(LONG_SERIES))
@@ -132,6 +133,7 @@ class Analyst:
                 job |= self.server.finish(job)
 
 
+@pytest.mark.slow
 def test_fifty_kills_at_random_moments_lose_nothing(tmp_path):
     chance = random.Random(0)
     with ForkedServer(tmp_path) as server, ThreadPoolExecutor(2) as threads:
