@@ -23,11 +23,11 @@ GUIDE = {
         ),
         "risks": (
             "Endopathic and exopathic risk",
-            "The model supposes that two hidden sources each produce a loss every day, and that we see the larger. "
-            "Endopathic (internal) risk is read as arising from ordinary trading, and exopathic (external) risk as "
-            "shocks from outside. In the S&P 500 the first is nearly always in charge, and the second took over from "
-            "October 2008 to March 2009. The model sees only losses, never news: the names are an interpretation, "
-            "not a finding about causes.",
+            "The model supposes that two hidden sources each produce a fall every day, and that we see the larger. "
+            "They are named by their role. Endopathic (internal) risk is the one in charge in ordinary times: quick to "
+            "stir and quick to fade. Exopathic (external) risk sleeps in calm, builds slowly, and takes over in a long "
+            "crisis, as it did in the S&P 500 in 2008 and 2020. The model sees only prices, never news. So a name says "
+            "how a risk behaves, and is no proof of what caused a fall.",
         ),
         "alpha": (
             "Tail index α: lower is riskier",
@@ -37,8 +37,8 @@ GUIDE = {
         ),
         "sigma": (
             "Scale σ and floor μ",
-            "σ sets the size of an ordinary day's worst fall, and moves with volatility. μ is a fixed floor "
-            "below which Q does not go.",
+            "σ sets the size of an ordinary day's worst fall, and moves with volatility. μ is a fixed floor under the "
+            "model's Q. A day on which everything rises may come in below it, which the steady estimator allows for.",
         ),
     },
     "The monitor": {
@@ -67,11 +67,18 @@ GUIDE = {
             "that today's chart shows for that day. Choose hindsight to keep today's parameters.",
         ),
         "dominant": (
-            "The dominant risk",
-            "The one with the lower α. It is named when the model is at least 90% sure, and is otherwise unclear. The "
-            "background is faintly red where endopathic risk dominates, grey to blue where it is unclear, and blue "
-            "where exopathic risk does; the rarer of the two is hatched. An episode runs from a sure exopathic day "
-            "until the next sure endopathic one.",
+            "The dominant risk, and “unclear”",
+            "The one with the lower α. The two indices are only estimates, so a risk is named when the model is at "
+            "least 90% sure, and the call is otherwise unclear. Unclear is no fault: it is usual while stress builds "
+            "or fades. The background is faintly red where endopathic risk dominates, grey to blue where it is "
+            "unclear, and blue where exopathic risk does; the rarer of the two is hatched.",
+        ),
+        "episode": (
+            "Episodes",
+            "An episode is a spell of exopathic risk. It begins on the first day that this is the likelier to "
+            "dominate. It ends once endopathic risk has surely been back for ten days, or has been the likelier for "
+            "sixty, so a lull does not cut one crisis in two. Dominance is slow: it confirms a crisis more often than "
+            "it warns of one. For early notice, read the status.",
         ),
         "share": (
             "Exopathic share of the tail",
@@ -91,9 +98,9 @@ GUIDE = {
         "calibrated": (
             "Calibrated and plain forecasts",
             "The plain forecast comes straight from the model, and can be wildly high after an extreme day. The "
-            "calibrated one, which the monitor leads with, blends the model with the size of recent losses and "
-            "corrects the result by how past forecasts turned out. Its accuracy comes from that correction; what the "
-            "model adds is the split into two risks. Check both on the Backtest page.",
+            "calibrated one, which the monitor leads with, blends the model with how much all the names have been "
+            "moving, and corrects the result by how past forecasts turned out. With ready maxima it has only Q to go "
+            "on. The Backtest page says what each part adds.",
         ),
         "horizon": (
             "The next 5 and 20 days, and what-if",
@@ -101,9 +108,45 @@ GUIDE = {
             "a sum of losses. The what-if shows how the outlook would stand after a loss that you choose.",
         ),
         "stale": (
-            "Stale",
-            "The data end some time ago, so “the next day” is the day after they end, not tomorrow. Add days to "
-            "bring the analysis up to date.",
+            "Stale, or historical",
+            "The data end some time ago, so “the next day” is the day after they end, not tomorrow. Add days to bring "
+            "the analysis up to date. If it is a study of the past, mark it as historical on the overview: it is then "
+            "never called stale, and is listed last.",
+        ),
+    },
+    "Names and markets": {
+        "watch-list": (
+            "The watch list",
+            "The five names likeliest to have the next day's worst fall. A name's chance comes from how much it has "
+            "been moving and how often it has been the worst lately; the chances of all names add up to 100%. Among "
+            "hundreds of names even the likeliest is seldom the one, so read the track record: how often the five held "
+            "the worst name, beside what they claimed and beside simply listing the recent losers. It says who may "
+            "move far, not which way the price will drift.",
+        ),
+        "set-q": (
+            "Setting Q, and the worst days",
+            "A name sets Q on a day when its fall is the worst of all. The worst days are the 5% with the highest Q. A "
+            "name with a large mean fall on those days goes down with the others, even if it is seldom the worst "
+            "itself.",
+        ),
+        "groups": (
+            "Groups",
+            "Sectors, or any grouping of yours. They come from a file that you upload on the Names page, else from a "
+            "sector column in the prices, else from a ready list. A group drives the tail when its names set Q more "
+            "often than their number would suggest.",
+        ),
+        "compare": (
+            "Which moved first",
+            "A spell of stress runs from a stressed day until the status is calm again, and counts once it has lasted "
+            "five days. Spells of different analyses that overlap, or come within two weeks, are taken as one, and the "
+            "Compare page says who entered it first. It names a leader only when one was first more often than luck "
+            "would explain. Being first is no proof of cause.",
+        ),
+        "events": (
+            "Your events and outside series",
+            "Events that you enter are marked on every chart, and the backtest can be scored against them. An outside "
+            "series, such as the VIX, can be drawn on the monitor and the Compare page. Both are shared by all "
+            "analyses and all users, and neither changes a forecast.",
         ),
     },
     "Your data": {
@@ -140,9 +183,19 @@ GUIDE = {
     "Trusting the fit": {
         "names": (
             "Naming the two risks",
-            "The equations cannot tell which index is which, so a rule decides. The paper calls endopathic the one "
-            "whose daily push varies more; where that is too close to call, the automatic rule calls the "
-            "slower-fading one exopathic. Swapping the names changes the shading but no forecast.",
+            "The equations cannot tell which index is which. The steady estimator names them by role: the exopathic "
+            "one is the slower, the safer in calm and the one that falls further in stress. Under the other estimators "
+            "a rule decides afterwards. The paper calls endopathic the one whose daily push varies more; where that is "
+            "too close to call, the automatic rule calls the slower-fading one exopathic. Either way the names are no "
+            "proof of cause.",
+        ),
+        "steady": (
+            "The steady estimator and its prior",
+            "New analyses use it, because the paper's maximum likelihood often changes its mind when later days "
+            "arrive. It lets the best days count only as “good”, and starts from a prior: a picture of how the two "
+            "risks behave in other markets. The data then move it from there. Part of its steadiness is bought with "
+            "that prior, so the Model page shows how far the data moved each parameter and which calls the prior alone "
+            "would have made, and warns when the two conflict.",
         ),
         "one-source": (
             "When the split is not supported",
