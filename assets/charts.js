@@ -67,7 +67,12 @@
   }
 
   const mainPlot = () => document.querySelector("#risk-chart .js-plotly-plot, #risk-chart.js-plotly-plot");
-  document.addEventListener("pointerover", (event) => follow(event.target.closest?.(".js-plotly-plot")));
+  document.addEventListener("pointerover", (event) => {
+    const plot = event.target.closest?.(".js-plotly-plot");
+    follow(plot);
+    // A chart can fill a phone's screen, so a finger on it must scroll the page. The buttons still zoom.
+    if (event.pointerType === "touch" && plot?.layout && plot.layout.dragmode !== false) window.Plotly.relayout(plot, { dragmode: false });
+  });
   document.addEventListener("click", (event) => {
     const zoom = event.target.closest("[data-zoom]");
     const toggle = event.target.closest("[data-layer]");

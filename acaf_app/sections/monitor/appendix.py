@@ -1,4 +1,4 @@
-"""What only the report has, since its reader cannot turn to another page: the backtest, sources and terms."""
+"""What only the report has, since its reader cannot turn to another page: the fit, backtest, sources and terms."""
 
 from dash.development.base_component import Component
 
@@ -8,7 +8,7 @@ from acaf_app.sections import track_record
 from acaf_app.sections.data.reading import chosen_options
 from acaf_app.sections.data.updates import source_name
 from acaf_app.sections.guide import GUIDE
-from acaf_app.sections.model.parameters import MODEL_TITLES, naming
+from acaf_app.sections.model.parameters import MODEL_TITLES, naming, parameter_details
 from acaf_app.sections.monitor.view import View
 from acaf_app.text.formats import fixed, moment
 from acaf_core import __version__
@@ -18,6 +18,10 @@ from acaf_core.workspace import Analysis, maxima_digest, now
 
 EXPLAINED = ("q", "status", "var", "shortfall", "breadth", "risks", "alpha", "dominant", "share")
 MOST_SOURCES = 5
+
+
+def parameters_card(view: View) -> Component:
+    return card("Parameters", parameter_details(view.analysis.fit, terms_of(view.analysis)))
 
 
 def backtest_cards(view: View) -> list[Component]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from acaf_app.components.series import terms_of, whose_loss
-from acaf_app.text.formats import Terms, day, figure, ordinal, percent, share
+from acaf_app.text.formats import Terms, day, figure, ordinal, percent
 from acaf_core.model import is_degenerate
 from acaf_core.risk import Day, Outlook, as_day
 from acaf_core.workspace import Analysis, PastAnalysis
@@ -188,23 +188,29 @@ def _which_risk(analysis: Analysis) -> Sentence:
     if not analysis.summary.is_split_supported:
         return [Key("No dominant risk is named"), ", as one source of risk explains these data as well as two."]
     end = ", though this fit does not tell the two apart reliably." if is_degenerate(analysis.fit) else "."
-    if outlook.call == "unclear":
-        odds = f"there is a {share(outlook.p_exopathic)} chance that it is {RISKS['exopathic']}"
-        return ["Which risk dominates is ", Key("unclear"), f": {odds}, and {_regime(analysis)}", end]
-    sureness = "" if outlook.p_exopathic is None else f" ({_sureness(outlook.p_exopathic)})"
-    name = Key(f"{RISKS[outlook.call].capitalize()} risk")
+    chance = outlook.p_exopathic
+    if outlook.call == "unclear" and chance is not None:
+        leaning = f", with {RISKS['exopathic' if chance > 0.5 else 'endopathic']} risk {_sureness(chance)}"
+        return ["Which risk dominates is ", Key("unclear"), leaning, f"; {_regime(analysis)}", end]
+    name, sureness = (
+        Key(f"{RISKS[outlook.call].capitalize()} risk"),
+        "" if chance is None else f" ({_sureness(chance)})",
+    )
+    if outlook.call != outlook.regime:
+        return [name, f" dominates{sureness} for now, but {_regime(analysis)}", end]
     if not outlook.regime_days:
         return [name, f" has just taken over{sureness}", end]
-    return [name, f" dominates{sureness}, as it has {_since(analysis)}", end]
+    return [name, f" dominates{sureness}, and has had the upper hand {_since(analysis)}", end]
 
 
 def _regime(analysis: Analysis) -> str:
+    """What outlasts a day's doubt."""
     outlook = analysis.summary.outlook
-    if (analysis.history["call"] == "unclear").all():
-        return "it has never been clear"
-    if outlook.regime == "exopathic":
-        return f"the exopathic episode that has run {_since(analysis)} is not yet over"
-    return f"endopathic (internal) risk has had the upper hand {_since(analysis)}"
+    if not outlook.regime_days:
+        return f"an {outlook.regime} {'episode' if outlook.regime == 'exopathic' else 'spell'} has just begun"
+    if outlook.regime == "exopathic" and outlook.regime_days < len(analysis.q):
+        return f"the exopathic episode that began on {day(outlook.regime_since)} is not over"
+    return f"{outlook.regime} risk has had the upper hand {_since(analysis)}"
 
 
 def _sureness(p_exopathic: float) -> str:
@@ -257,7 +263,7 @@ def _caveats(analysis: Analysis, terms: Terms, is_hindsight: bool) -> list[Cavea
     if analysis.manifest.example:
         found.append(Caveat("The data is simulated."))
     if analysis.is_stale:
-        ends = f"The data is stale: it ends on {day(outlook.as_of)}, and the {terms.next_period} is the one after that."
+        ends = f"The data is stale: it ends on {day(outlook.as_of)}, so this is not today's outlook."
         found.append(Caveat(ends))
     if is_hindsight:
         found.append(Caveat("The model's parameters are from hindsight."))

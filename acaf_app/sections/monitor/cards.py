@@ -7,9 +7,8 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import card, notice
 from acaf_app.components.controls import action_button, job_button, link_button
-from acaf_app.components.series import terms_of
 from acaf_app.locations import analysis_url
-from acaf_app.sections.model.parameters import fit_lead, parameter_details, parameter_summary, warning_notice
+from acaf_app.sections.model.parameters import fit_lead, parameter_summary, warning_notice
 from acaf_app.sections.model.refits import refit_actions
 from acaf_app.sections.monitor.view import View
 from acaf_app.text.formats import counted, day
@@ -50,8 +49,6 @@ def alert_notice(analysis: Analysis, title: Any = None) -> Component | None:
 
 def parameters_card(view: View) -> Component:
     analysis, fit = view.analysis, view.analysis.fit
-    if view.is_report:
-        return card("Parameters", parameter_details(fit, terms_of(analysis)))
     if view.past:
         return card("Parameters", parameter_summary(fit), lead=fit_lead(analysis))
     warned = link_button(counted(len(fit.warnings), "warning"), analysis_url(analysis.id, "model"), "small")

@@ -26,12 +26,12 @@ def chart_card(view: View) -> Component:
     paths, splits = analysis.paths.join(analysis.maxima.filter(["span"])), MODELS[analysis.fit.model].splits_risk
     figure = risk_chart(paths, terms, splits=splits, outside=view.overlay.values if view.overlay else None)
     figure = with_events(figure, view.events[~view.events["own"]], "event", visible=False)
-    lead = ["The lower α dominates, and the shading says how surely."] if splits else []
+    lead = ["Lower α is riskier." + (" The shading says which risk dominates, and how surely." if splits else "")]
     if view.overlay and not any(trace.get("uid") == "outside" for trace in figure["data"]):
         lead.append(f"{view.overlay.name} has no value within these dates.")
     if view.is_report:
         return card(TITLE, graph(figure, TITLE), lead=" ".join(lead))
-    lead.append(f"Click a {terms.period} to see the page as it stood then.")
+    lead.append(f"Click a {terms.period} to go back to it.")
     is_dated = isinstance(paths.index, pd.DatetimeIndex)
     controls = row(
         _toggle("95% bands", "band") if paths["sigma_low"].notna().any() else None,

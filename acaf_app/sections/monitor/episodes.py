@@ -27,7 +27,7 @@ def episodes_card(view: View) -> Component | None:
         return None
     found = episodes(analysis.paths, analysis.maxima["ticker"])
     if found.empty:
-        return card(TITLE, muted("None: exopathic risk has never clearly dominated in this series."))
+        return card(TITLE, muted("None: exopathic risk has never dominated in this series."))
     ranked = found.sort_values(["ongoing", "length"], ascending=False, kind="stable")
     first, rest = ranked.iloc[:SHOWN], ranked.iloc[SHOWN:MOST_LISTED]
     lead = f"{counted(len(found), 'episode')}, {terms.periods(int(found['length'].sum()))} in all."

@@ -44,10 +44,9 @@ SECTIONS = (
     Section(cards.fit_notices),
     Section(chart.chart_card),
     side_by_side(Section(episodes.episodes_card), Section(outlook.watch_card), layout="two-thirds"),
-    side_by_side(
-        Section(outlook.horizon_card), Section(outlook.plain_card), Section(outlook.what_if_card, in_report=False)
-    ),
-    Section(cards.parameters_card),
+    side_by_side(Section(outlook.horizon_card), Section(outlook.what_if_card, in_report=False)),
+    side_by_side(Section(outlook.plain_card), Section(cards.parameters_card, in_report=False)),
+    Section(appendix.parameters_card, on_page=False),
     Section(appendix.backtest_cards, on_page=False, in_past=False),
     Section(appendix.provenance_card, on_page=False),
     Section(appendix.terms_card, on_page=False),
