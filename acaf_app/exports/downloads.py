@@ -13,7 +13,7 @@ from acaf_app.sections.monitor.appendix import provenance
 from acaf_app.text.plain_text import spreadsheet_safe
 from acaf_core.model import parameter_table
 from acaf_core.risk import Backtest
-from acaf_core.workspace import Analysis, NotFound
+from acaf_core.workspace import Analysis, NotFound, PastAnalysis
 
 
 def _dated(table: pd.DataFrame) -> pd.DataFrame:
@@ -103,4 +103,5 @@ DOWNLOADS = {
 
 def file_name(analysis: Analysis, download: str) -> str:
     stem = re.sub(r"\W+", "-", analysis.manifest.name).strip("-")[:60]
-    return f"{stem or 'analysis'}-{download}"
+    dated = f"-{analysis.summary.outlook.as_of}" if isinstance(analysis, PastAnalysis) else ""
+    return f"{stem or 'analysis'}{dated}-{download}"

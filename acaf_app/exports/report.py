@@ -14,15 +14,15 @@ from acaf_app.components.series import describe_series
 from acaf_app.locations import ASSETS
 from acaf_app.sections.monitor.outline import sections
 from acaf_app.sections.monitor.view import View
-from acaf_core.workspace import Analysis, Overlay
+from acaf_core.workspace import Analysis
 
 FONT = "fonts/inter.woff2"
 LEFT_OUT = ("Button", "Details")  # they would do nothing on paper
 
 
-def html_report(analysis: Analysis, overlay: Overlay | None = None) -> bytes:
+def html_report(analysis: Analysis) -> bytes:
     title = html.Div([html.H1(analysis.manifest.name), muted(describe_series(analysis))])
-    body = stack(title, *sections(View(analysis, overlay, is_report=True)))
+    body = stack(title, *sections(View(analysis, is_report=True)))
     font = base64.b64encode((ASSETS / FONT).read_bytes()).decode()
     styles = _asset("base.css").replace(FONT, f"data:font/woff2;base64,{font}") + _asset("blocks.css")
     parts = {"styles": styles + _asset("monitor.css"), "plotly": get_plotlyjs(), "charts": _asset("charts.js")}

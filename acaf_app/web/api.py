@@ -10,9 +10,10 @@ from flask.typing import ResponseReturnValue
 from acaf_app.exports.downloads import paths_table
 from acaf_app.jobs.records import Job
 from acaf_app.locations import analysis_url, url
+from acaf_app.sections.monitor.briefing import briefing
 from acaf_app.services import jobs, workspace
 from acaf_app.text.json_rows import json_rows
-from acaf_app.web.transfers import delete_with_jobs, send_download, start_draft
+from acaf_app.web.transfers import delete_with_jobs, open_as_asked, send_download, start_draft
 from acaf_app.web.uploads import received_upload
 from acaf_core import InputError
 from acaf_core import workspace as operations
@@ -95,15 +96,19 @@ def start_job(analysis_id: str) -> ResponseReturnValue:
 
 @api.get("analyses/<analysis_id>/outlook")
 def read_outlook(analysis_id: str) -> ResponseReturnValue:
-    analysis = workspace().open_fitted(analysis_id)
-    return jsonify(
-        asdict(analysis.summary.outlook) | {"stale": analysis.is_stale, "is_loss": analysis.manifest.is_loss}
-    )
+    analysis = open_as_asked(analysis_id)
+    more = {"stale": analysis.is_stale, "is_loss": analysis.manifest.is_loss, "briefing": briefing(analysis).text}
+    return jsonify(asdict(analysis.summary.outlook) | more)
+
+
+@api.get("analyses/<analysis_id>/briefing")
+def read_briefing(analysis_id: str) -> ResponseReturnValue:
+    return jsonify(briefing(open_as_asked(analysis_id)).to_json())
 
 
 @api.get("analyses/<analysis_id>/paths")
 def read_paths(analysis_id: str) -> ResponseReturnValue:
-    return _records("paths", paths_table(workspace().open_fitted(analysis_id)))
+    return _records("paths", paths_table(open_as_asked(analysis_id)))
 
 
 api.add_url_rule("analyses/<analysis_id>/exports/<name>", view_func=send_download)

@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 from acaf_app.exports.downloads import DOWNLOADS, file_name
 from acaf_app.jobs.records import Job
 from acaf_app.locations import draft_url
+from acaf_app.sections.monitor.view import dated
 from acaf_app.services import jobs, workspace
 from acaf_app.web.uploads import received_upload
 from acaf_core import workspace as operations
@@ -32,8 +33,13 @@ def delete_with_jobs(analysis_id: str) -> None:
     workspace().delete(analysis_id)
 
 
+def open_as_asked(analysis_id: str) -> Analysis:
+    """As of the day that the request's address names, if it names one."""
+    return dated(workspace().open_fitted(analysis_id), request.args.get("as_of"), request.args.get("parameters"))
+
+
 def send_download(analysis_id: str, name: str) -> Response:
-    analysis = workspace().open_fitted(analysis_id)
+    analysis = open_as_asked(analysis_id)
     if name not in DOWNLOADS:
         abort(404, f"There is no such download. Choose one of: {', '.join(DOWNLOADS)}.")
     content = BytesIO(DOWNLOADS[name].make(analysis))
