@@ -110,7 +110,7 @@ def _study(task: Task) -> str:
 
 def _send_alerts(task: Task) -> None:
     with suppress(InputError):  # another process is sending them; that is no reason for the job to fail
-        send_alerts(task.workspace, task.workspace.open(task.subject), task.settings.webhook_url)
+        send_alerts(task.workspace, task.workspace.open(task.subject), task.settings)
 
 
 KINDS = {

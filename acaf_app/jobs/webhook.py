@@ -5,6 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import requests
 
+from acaf_app.jobs.webhook_formats import FORMATS, Post
+from acaf_app.settings import Settings
 from acaf_core.workspace import Analysis, RaisedAlert, Workspace, deliver_alerts
 
 log = logging.getLogger(__name__)
@@ -12,15 +14,13 @@ log = logging.getLogger(__name__)
 GIVE_UP_AFTER = timedelta(days=1)
 
 
-def send_alerts(workspace: Workspace, analysis: Analysis, url: str) -> None:
+def send_alerts(workspace: Workspace, analysis: Analysis, settings: Settings) -> None:
     """Post each alert that has not gone out. One that fails is tried again with the chores."""
 
     def post(alert: RaisedAlert) -> bool:
-        name = analysis.manifest.name
-        # Chat services read `text` as markup, in which <!channel> would page everyone.
-        text = f"{name}: {alert.message}".replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-        body = {"id": f"{analysis.id}:{alert.key}", "analysis": analysis.id, "name": name, "text": text}
-        body |= {"kind": alert.kind, "date": alert.date, "message": alert.message}
+        name, page = analysis.manifest.name, f"{settings.public_address}analysis/{analysis.id}"
+        told = Post(f"{analysis.id}:{alert.key}", analysis.id, name, alert.kind, alert.date, alert.message, page)
+        url, body = settings.webhook_url, FORMATS[settings.webhook_format](told)
         try:
             status: object = requests.post(url, json=body, timeout=5, allow_redirects=False).status_code
         except requests.RequestException as error:
@@ -31,5 +31,5 @@ def send_alerts(workspace: Workspace, analysis: Analysis, url: str) -> None:
             log.warning("the webhook did not take an alert", extra={"subject": analysis.id, "status": status})
         return accepted
 
-    if url:
+    if settings.webhook_url:
         deliver_alerts(workspace, analysis, post, since=datetime.now(UTC) - GIVE_UP_AFTER)

@@ -32,4 +32,4 @@ def _attend_to(analysis: Analysis, services: Services) -> None:
         with acting_as("Daily schedule"):
             services.jobs.submit("refresh", analysis.id)
         services.workspace.set(analysis.id, refresh_tried=moment.isoformat())
-    send_alerts(services.workspace, analysis, services.settings.webhook_url)
+    send_alerts(services.workspace, analysis, services.settings)

@@ -1,16 +1,15 @@
 """What the server does by the clock: the daily refresh, the webhook and clearing up."""
 
 import json
-import threading
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
 from acaf_core.workspace import Workspace, importing
 from acaf_core.workspace.storage.files import new_id
 from tests.support.dash_client import Page
+from tests.support.receiver import receiver
 from tests.support.samples import aged, csv, prices, uploaded
 from tests.support.server import Server, serve_with, wait_for, with_fake_yahoo
 from tests.support.tools import PRICES, assert_whole, code_blocks
@@ -18,24 +17,10 @@ from tests.support.tools import PRICES, assert_whole, code_blocks
 LONG_AGO = "2020-01-01T00:00:00+00:00"
 
 
-class Hook(BaseHTTPRequestHandler):
-    def do_POST(self):
-        status = self.server.status
-        self.server.posts.append((status, json.loads(self.rfile.read(int(self.headers["Content-Length"])))))
-        self.send_response(status)
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(scope="module")
 def hook():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hook) as receiver:
-        receiver.posts, receiver.status = [], 200
-        threading.Thread(target=receiver.serve_forever, daemon=True).start()
-        yield receiver
-        receiver.shutdown()
+    with receiver() as listening:
+        yield listening
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +28,7 @@ def server(tmp_path_factory, hook):
     folder = tmp_path_factory.mktemp("upkeep")
     command = serve_with({"acaf_app.workers.supervisor.CHORE_SECONDS": 0.2})
     settings = {
-        "webhook_url": f"http://127.0.0.1:{hook.server_port}/secret-path",
+        "webhook_url": hook.url,
         "refresh_time": f"{datetime.now(UTC) + timedelta(hours=12):%H:%M}",  # so that no new day's begins meanwhile
     }
     with Server(folder, command, with_fake_yahoo(folder), **settings) as started:
