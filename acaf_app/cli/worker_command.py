@@ -4,8 +4,7 @@ import argparse
 
 from acaf_app.jobs.kinds import LANES, QUICK
 from acaf_app.services import services
-from acaf_app.workers.runner import run_job
-from acaf_app.workers.worker import prepare
+from acaf_app.workers.worker import MOST_IDLE_BYTES, Shift
 from acaf_core import InputError
 
 
@@ -17,5 +16,6 @@ def run(arguments: argparse.Namespace) -> None:
     work = getattr(services().jobs.queue, "work", None)
     if work is None:
         raise InputError("Set ACAF_REDIS_URL. Without it, `acaf serve` starts its own workers.")
-    prepare()
-    work(run_job, (QUICK,) if arguments.quick_only else LANES)
+    lanes = (QUICK,) if arguments.quick_only else LANES
+    shift = Shift(lanes)
+    work(lanes, shift.begin, shift.pulse.looked, shift.run, MOST_IDLE_BYTES)

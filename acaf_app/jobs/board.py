@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from acaf_app.jobs.kinds import KINDS, check_request
+from acaf_app.jobs.memory import OUT_OF_MEMORY, has_killed_since
 from acaf_app.jobs.queues import DiskQueue, Queue
 from acaf_app.jobs.records import Job, JobRecords
 from acaf_app.roles import check_may_change
@@ -77,8 +78,9 @@ class JobBoard:
             log.warning("job queued again: its worker died", extra={"job": job.id})
             self.records.save(again)
         else:
-            log.error("job failed: its worker died again", extra={"job": job.id})
-            self.records.end(replace(job, state="failed", message=WORKER_DIED))
+            cause = OUT_OF_MEMORY if has_killed_since(job.memory_kills) else WORKER_DIED
+            log.error("job failed: its worker died again", extra={"job": job.id, "reason": cause})
+            self.records.end(replace(job, state="failed", message=cause, has_crashed=True))
 
     def _offer(self, active: list[Job]) -> None:
         for job in _ready(active):

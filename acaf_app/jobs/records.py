@@ -9,6 +9,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from acaf_app.jobs.tally import Tally
 from acaf_core import InputError
 from acaf_core.workspace import (
     DAY,
@@ -50,6 +51,9 @@ class Job:
     # A failure that one choice would mend: the arguments to run again with, and a label for each.
     remedies: list[dict[str, Any]] = field(default_factory=list)
     who: str = ""  # whose changes these are in the history
+    seconds: float | None = None  # how long its last attempt ran
+    has_crashed: bool = False  # whether it failed through the server's fault, and not for its input
+    memory_kills: dict[str, int] = field(default_factory=dict)  # as counted when it started
 
     @property
     def ended(self) -> bool:
@@ -58,7 +62,7 @@ class Job:
 
 class JobRecords:
     def __init__(self, folder: Path, limit: int) -> None:
-        self._limit = limit
+        self._limit, self.tally = limit, Tally(folder)
         self._active, self._ended, self._marks, self._failures = (
             folder / name for name in ("active", "ended", "marks", "failures")
         )
@@ -123,6 +127,7 @@ class JobRecords:
             if not is_disk_full(error):
                 raise
         move(self._active / f"{job.id}.json", self._ended / f"{job.id}.json")
+        self.tally.add(job.kind, job.subject, "crashed" if job.has_crashed else job.state, job.seconds)
 
     @contextmanager
     def claim(self, job_id: str) -> Iterator[Job | None]:

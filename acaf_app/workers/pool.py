@@ -21,7 +21,8 @@ class WorkerPool:
             if process := self._processes.get(slot):
                 if process.poll() is None:
                     continue
-                log.warning("worker died; replacing it", extra={"worker": process.pid, "status": process.returncode})
+                if status := process.returncode:
+                    log.warning("worker died; replacing it", extra={"worker": process.pid, "status": status})
                 process.communicate()
             # -P keeps the current folder off the import path. A session of its own keeps Ctrl+C from the worker.
             command = [sys.executable, "-P", "-m", "acaf_app.workers.worker", *lanes]

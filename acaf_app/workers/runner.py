@@ -8,10 +8,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from acaf_app.jobs.kinds import KINDS, Task, remedies
+from acaf_app.jobs.memory import OUT_OF_MEMORY, is_out_of_memory, memory_kills
 from acaf_app.jobs.records import Job, JobRecords
 from acaf_app.jobs.signals import Interrupted, Stop
 from acaf_app.logs import current_job
 from acaf_app.services import services, workspace
+from acaf_app.workers.pulse import Pulse
 from acaf_core import InputError
 from acaf_core.workspace import DISK_FULL, acting_as, is_disk_full
 
@@ -21,7 +23,7 @@ REPORT_SECONDS = 0.1
 GRACE_SECONDS = 4  # for a job to notice that it must end, before its process is ended for it
 
 
-def run_job(job_id: str, stop: Stop) -> None:
+def run_job(job_id: str, stop: Stop, pulse: Pulse) -> None:
     """Run the job if it is free to run. If not, the board offers it again once it is."""
     board = services().jobs
     with board.records.claim(job_id) as job:
@@ -29,17 +31,18 @@ def run_job(job_id: str, stop: Stop) -> None:
             return
         token = current_job.set(job.id)
         try:
-            with acting_as(job.who):
-                Attempt(job, board.records, stop).run()
+            with acting_as(job.who), pulse.busy():
+                Attempt(job, board.records, stop, pulse).run()
         finally:
             current_job.reset(token)
     board.offer_ready(job.subject)
 
 
 class Attempt:
-    def __init__(self, job: Job, records: JobRecords, stop: Stop) -> None:
-        self._job = replace(job, state="running", attempts=job.attempts + 1, message="Starting")
-        self._records, self._stop = records, stop
+    def __init__(self, job: Job, records: JobRecords, stop: Stop, pulse: Pulse) -> None:
+        job = replace(job, attempts=job.attempts + 1, memory_kills=memory_kills())
+        self._job = replace(job, state="running", message="Starting")
+        self._records, self._stop, self._pulse = records, stop, pulse
         self._reported = 0.0
         self._settled = threading.Event()
         self._writing = threading.Lock()  # jobs may report from several threads
@@ -49,8 +52,9 @@ class Attempt:
         log.info("job started", extra={"kind": self._job.kind, "subject": self._job.subject})
         threading.Thread(target=self._watch, daemon=True).start()
         outcome = self._outcome()
-        self._settle(outcome)
-        details = {"seconds": round(time.monotonic() - began, 3)}
+        seconds = round(time.monotonic() - began, 3)
+        self._settle(replace(outcome, seconds=seconds) if outcome.ended else outcome)
+        details = {"seconds": seconds}
         if outcome.state == "failed":
             log.warning("job failed", extra=details | {"reason": outcome.message})
         else:
@@ -66,15 +70,21 @@ class Attempt:
             )
         except Interrupted:
             return self._interrupted()
-        except InputError as error:
-            return replace(job, state="failed", message=str(error), remedies=remedies(job.kind, error, job.arguments))
         except Exception as error:
-            if self._records.is_cancelled(job):  # its analysis may have been deleted from under it
-                return self._interrupted()
-            log.exception("job raised")
-            unexpected = f"Something went wrong inside the program ({type(error).__name__}). Its log has job {job.id}."
-            return replace(job, state="failed", message=DISK_FULL if is_disk_full(error) else unexpected)
+            return self._failed(error)
         return replace(job, state="done", progress=1.0, message=message)
+
+    def _failed(self, error: Exception) -> Job:
+        job = replace(self._job, state="failed")
+        if is_out_of_memory(error):
+            return replace(job, message=OUT_OF_MEMORY, has_crashed=True)
+        if isinstance(error, InputError):
+            return replace(job, message=str(error), remedies=remedies(job.kind, error, job.arguments))
+        if self._records.is_cancelled(job):  # its analysis may have been deleted from under it
+            return self._interrupted()
+        log.error("job raised", exc_info=error)
+        unexpected = f"Something went wrong inside the program ({type(error).__name__}). Its log has job {job.id}."
+        return replace(job, message=DISK_FULL if is_disk_full(error) else unexpected, has_crashed=True)
 
     def _must_end(self) -> bool:
         return self._stop.is_set() or self._records.is_cancelled(self._job)
@@ -86,6 +96,7 @@ class Attempt:
         return replace(self._job, state="queued", attempts=self._job.attempts - 1, message="")
 
     def _report(self, fraction: float, message: str) -> None:
+        self._pulse.reported()
         if self._must_end():
             raise Interrupted
         with self._writing, suppress(OSError):  # lost progress is no reason to fail

@@ -2,17 +2,21 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 
 from filelock import FileLock, Timeout
 
+from acaf_app.jobs.memory import Footprint
 from acaf_app.services import Services
 from acaf_app.workers.chores import do_chores
 from acaf_app.workers.pool import WorkerPool
+from acaf_app.workers.vitals import Examiner
 
 log = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.5
+EXAMINE_SECONDS = 3
 CHORE_SECONDS = 60
 
 
@@ -40,12 +44,17 @@ class Supervisor(threading.Thread):
     def _supervise(self) -> None:
         settings, jobs = self._services.settings, self._services.jobs
         pool = WorkerPool(0 if settings.redis_url else settings.workers)
-        is_first = True
+        examiner, footprint = Examiner(self._services), Footprint()
+        is_first, examine_at = True, 0.0
 
         def tick() -> None:
-            nonlocal is_first
+            nonlocal is_first, examine_at
             after_restart, is_first = is_first, False
             pool.fill()
+            if time.monotonic() >= examine_at:  # in this thread, so that a supervisor that hangs shows as not ready
+                examiner.examine()
+                footprint.trim()
+                examine_at = time.monotonic() + EXAMINE_SECONDS
             jobs.recover(after_restart=after_restart)
 
         # A slow webhook must not delay the replacing of a worker.

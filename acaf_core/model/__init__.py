@@ -10,7 +10,7 @@ from acaf_core.model.checks.comparison import Comparison, compare_variants
 from acaf_core.model.checks.diagnostics import Check, Diagnostics, diagnose
 from acaf_core.model.checks.explanation import news_impact, parameter_table
 from acaf_core.model.checks.volatility import mean_garch_volatility, volatility_correlation
-from acaf_core.model.compiled import Floats, floats, kernel
+from acaf_core.model.compiled import Floats, floats, kernel, kernel_folder
 from acaf_core.model.estimation.estimation import Estimate, estimate
 from acaf_core.model.estimation.estimators import ESTIMATORS, MLE, STEADY, estimator_named
 from acaf_core.model.estimation.labels import LABEL_RULES, Labels, likeness

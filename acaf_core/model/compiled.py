@@ -8,6 +8,7 @@ import hashlib
 import os
 import re
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -57,16 +58,28 @@ def kernel_sources() -> list[Path]:
 @cache
 def kernel_folder() -> Path | None:
     """The first writable of numba's usual places, cleared of kernels from other sources."""
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in kernel_sources())).hexdigest()[:16]
+    sources = [numba.__version__.encode(), *(path.read_bytes() for path in kernel_sources())]
+    digest = hashlib.sha256(b"".join(sources)).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
     for place in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", user_cache)):
         folder = Path(place).absolute() / "acaf-kernels" / digest
         with suppress(OSError):
+            _copy_shipped(folder)
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
             _clear_others(folder)
             return folder
     return None
+
+
+def _copy_shipped(folder: Path) -> None:
+    """Begin with the kernels that an image was built with. numba compiles anew any that are for another processor."""
+    shipped = Path(sys.prefix, "share", folder.parent.name, folder.name)
+    if shipped.is_dir() and not folder.exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        # Another process may get there first.
+        with suppress(OSError), tempfile.TemporaryDirectory(dir=folder.parents[1]) as aside:
+            shutil.copytree(shipped, Path(aside, folder.name)).rename(folder)
 
 
 def _clear_others(folder: Path) -> None:

@@ -6,6 +6,9 @@ import shutil
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+import requests
+from prometheus_client.parser import text_string_to_metric_families
+
 from tests.support.needs import missing
 from tests.support.samples import csv, prices
 from tests.support.server import kill_tree, wait_for
@@ -40,6 +43,18 @@ def assert_whole(server, analysis):
     assert len(paths) == days
     assert server.api("GET", f"/analyses/{analysis}/outlook")["as_of"] == paths[-1]["date"]
     return days
+
+
+def is_ready(server):
+    return requests.get(f"{server.origin}/readyz", timeout=60).ok
+
+
+def metric(server, sample, /, **labels):
+    """The value of the one sample of this name, after `acaf_`, that has these labels."""
+    families = text_string_to_metric_families(server.request("GET", "/metrics").text)
+    samples = (one for family in families for one in family.samples if one.name == f"acaf_{sample}")
+    [value] = (one.value for one in samples if labels.items() <= one.labels.items())
+    return value
 
 
 def worker_of(server, job, attempt=1):

@@ -10,7 +10,18 @@ import pytest
 from tests.support.dash_client import Page
 from tests.support.samples import csv, maxima_csv, prices
 from tests.support.server import ACAF, Server, free_port, is_listening, wait_for
-from tests.support.tools import LONG_SERIES, PRICES, assert_whole, long_backtest, program, running, stalled, worker_of
+from tests.support.tools import (
+    LONG_SERIES,
+    PRICES,
+    assert_whole,
+    is_ready,
+    long_backtest,
+    metric,
+    program,
+    running,
+    stalled,
+    worker_of,
+)
 
 QUEUE_LIMIT = 5
 
@@ -174,5 +185,21 @@ def test_jobs_outlast_the_loss_of_redis(server, analysis):
     server.redis.wait()
     job = server.start_job(analysis, "fit", model="acf")
     assert server.job(job)["state"] == "queued"
+    wait_for(lambda: metric(server, "ready", check="queue") == 0, 60, "the loss to show", 0.2)
+    assert not is_ready(server)
     server.start_redis()
     assert server.finish(job)["attempts"] == 1
+    wait_for(lambda: is_ready(server), what="readiness", pause=0.2)
+
+
+@on_celery
+@pytest.mark.slow
+def test_a_celery_worker_that_no_longer_listens_shows_as_frozen(server):
+    wait_for(lambda: metric(server, "workers", state="alive") == 2, 180, "both workers", 0.5)
+    listener = psutil.Process(server.logged("worker ready")[-1]["pid"]).parent()
+    listener.suspend()
+    try:
+        wait_for(lambda: metric(server, "workers", state="frozen"), 60, "the freeze to show", 1)
+        assert metric(server, "workers", state="alive") == 1
+    finally:
+        listener.resume()

@@ -11,7 +11,7 @@ from tests.support.dash_client import Page
 from tests.support.needs import missing
 from tests.support.samples import csv, prices
 from tests.support.server import ACAF, Server, wait_for
-from tests.support.tools import PRICES, assert_whole, program, running, stalled
+from tests.support.tools import PRICES, assert_whole, is_ready, metric, program, running, stalled
 
 FULL = "disk is full"
 
@@ -68,6 +68,8 @@ def test_a_full_disk_refuses_changes_in_words_and_harms_nothing(server):
             response = server.request("POST", f"/api/v1/analyses{path}", **sent)
             assert (response.status_code, FULL in response.json()["error"]) == (507, True), path
         assert FULL in Page(server).notice("rename", analysis=analysis, name="New", seen="prices")
+        wait_for(lambda: metric(server, "ready", check="disk") == 0, 60, "the full disk to show", 0.2)
+        assert not is_ready(server)
         assert FULL in Page(server).notice("example", preset="ge")
         server.kill()
         server.start()
@@ -76,6 +78,7 @@ def test_a_full_disk_refuses_changes_in_words_and_harms_nothing(server):
     assert server.api("GET", f"/analyses/{analysis}") == before
     assert not list(server.data.rglob("*.partial"))
     server.finish(server.upload(f"/analyses/{analysis}/days", csv(prices(310))))
+    wait_for(lambda: is_ready(server), what="readiness", pause=0.2)
 
 
 def test_a_disk_that_fills_under_a_job_fails_it_in_words(server):
