@@ -31,5 +31,5 @@ def only_reads(function: Function) -> Function:
     return function
 
 
-def is_open_to_readers(function: Callable[..., Any]) -> bool:
+def is_open_to_readers(function: object) -> bool:
     return getattr(function, "only_reads", False)

@@ -5,32 +5,34 @@ import threading
 from pathlib import Path
 
 from dash import Dash, Input
-from flask import Flask, abort, jsonify, request
-from flask.typing import ResponseReturnValue
+from flask import Flask, abort, request
 
 from acaf_app.components.feedback import report_error
 from acaf_app.locations import ASSETS, PAGES
+from acaf_app.roles import check_may_change, is_open_to_readers, only_reads
 from acaf_app.services import services
 from acaf_app.shell.layout import install_shell
-from acaf_app.web.access import Gate
+from acaf_app.web.access import LINK_SCRIPT_HASH, Gate
 from acaf_app.web.api import api
 from acaf_app.web.authorship import install_authorship
+from acaf_app.web.probes import probes
 from acaf_app.web.responses import install_responses
 from acaf_app.web.transfers import transfers
 from acaf_app.workers.supervisor import Supervisor
-from acaf_app.workers.warming import warm_up_in_turn
+from acaf_app.workers.warming import warm_up_after_workers
 
 TEMPLATES = Path(__file__).parent / "templates"
+ROUTER = ".._pages_content.children..._pages_store.data.."  # Dash's own callback, which draws a page
 MOST_CALLBACK_BYTES = 4 * 2**20
 
 
 def start_server() -> tuple[Flask, Supervisor]:
     """Build the WSGI application and start its background work. Dash's registries allow one a process."""
-    server = build_server()
     supervisor = Supervisor(services())
-    supervisor.start()
+    supervisor.start()  # first, so that the workers start while the pages load
     atexit.register(supervisor.close)
-    threading.Thread(target=warm_up_in_turn, args=[services().settings], daemon=True).start()
+    server = build_server()
+    threading.Thread(target=warm_up_after_workers, args=[services().settings], daemon=True).start()
     return server, supervisor
 
 
@@ -43,14 +45,11 @@ def build_server() -> Flask:
     Gate(settings).install(server)
     install_authorship(server, settings)
 
-    def health() -> ResponseReturnValue:
-        return jsonify(status="ok")
-
-    for path in {"/healthz", f"{prefix}healthz"}:
-        server.add_url_rule(path, "health", health)
+    for place in {"/", prefix}:  # a probe that goes straight to the port need not know the prefix
+        server.register_blueprint(probes, url_prefix=place, name="probes" if place == "/" else "prefixed_probes")
     server.register_blueprint(api, url_prefix=f"{prefix}api/v1")
     server.register_blueprint(transfers, url_prefix=prefix)
-    script_hashes: list[str] = []
+    script_hashes = [LINK_SCRIPT_HASH]
     install_responses(server, script_hashes)
     app = Dash(
         "acaf_app",
@@ -71,17 +70,24 @@ def build_server() -> Flask:
         enable_mcp=False,
     )
     install_shell(app)
-
-    @server.before_request
-    def refuse_unknown_callback() -> None:
-        """Dash itself would answer 500, to every tab that was opened before an upgrade."""
-        if request.method == "POST" and request.path == f"{prefix}_dash-update-component":
-            body = request.get_json(silent=True)
-            if not isinstance(body, dict) or str(body.get("output")) not in app.callback_map:
-                abort(400, "This page is out of date. Reload it.")
+    _guard_callbacks(server, app, f"{prefix}_dash-update-component")
 
     # Dash adds its router's inline script on the first request, and the policy must name that one too.
     with server.test_request_context(f"{prefix}healthz"):
         server.preprocess_request()
     script_hashes += app.csp_hashes()
     return server
+
+
+def _guard_callbacks(server: Flask, app: Dash, route: str) -> None:
+    only_reads(server.view_functions[route])  # each callback is judged by itself
+
+    @server.before_request
+    def check_callback() -> None:
+        if request.method == "POST" and request.endpoint == route:
+            body = request.get_json(silent=True)
+            output = str(body.get("output")) if isinstance(body, dict) else ""
+            if output not in app.callback_map:  # Dash would answer 500, to every tab opened before an upgrade
+                abort(400, "This page is out of date. Reload it.")
+            if output != ROUTER and not is_open_to_readers(app.callback_map[output].get("callback")):
+                check_may_change()

@@ -50,9 +50,8 @@ def _listen(settings: Settings) -> socket.socket:
 
 
 def _link(settings: Settings) -> str:
-    host = "localhost" if settings.host in ("0.0.0.0", "::") else settings.host
-    link = f"http://{f'[{host}]' if ':' in host else host}:{settings.port}{settings.url_prefix}"
-    return f"{link}login?token={access_token(settings)}" if settings.login == "token" else link
+    address = settings.local_address
+    return f"{address}login#token={access_token(settings)}" if settings.login == "token" else address
 
 
 def _serve(settings: Settings, listener: socket.socket, open_browser: bool) -> None:

@@ -7,9 +7,11 @@ from dash import ClientsideFunction, Dash, Input, dcc, html, page_container
 from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
+from acaf_app.components.blocks import badge
 from acaf_app.components.job_strip import install_job_strip, job_strip
 from acaf_app.figures.theme import FONT
 from acaf_app.locations import url
+from acaf_app.roles import may_change
 from acaf_app.services import services
 from acaf_app.shell.actions import perform
 
@@ -26,7 +28,17 @@ THEME: Any = {
 
 
 def install_shell(app: Dash) -> None:
-    app.layout = dmc.MantineProvider(
+    app.layout = _shell  # a function, since a reader's header differs
+    install_job_strip(app)
+    app.callback(Input("action-request", "data"), prevent_initial_call=True)(perform)
+    app.clientside_callback(
+        ClientsideFunction("acaf", "navigate"), Input("destination", "data"), prevent_initial_call=True
+    )
+    app.clientside_callback(ClientsideFunction("acaf", "markSection"), Input("_pages_store", "data"))
+
+
+def _shell() -> Component:
+    return dmc.MantineProvider(
         [
             html.A("Skip to the page", href="#page", className="skip"),
             html.Header([_header(), job_strip()], className="masthead"),
@@ -38,12 +50,6 @@ def install_shell(app: Dash) -> None:
         theme=THEME,
         defaultColorScheme="auto",
     )
-    install_job_strip(app)
-    app.callback(Input("action-request", "data"), prevent_initial_call=True)(perform)
-    app.clientside_callback(
-        ClientsideFunction("acaf", "navigate"), Input("destination", "data"), prevent_initial_call=True
-    )
-    app.clientside_callback(ClientsideFunction("acaf", "markSection"), Input("_pages_store", "data"))
 
 
 def _header() -> Component:
@@ -57,5 +63,6 @@ def _header() -> Component:
     )
     sign_out = html.Form(html.Button("Sign out", className="button small quiet"), action=url("logout"), method="post")
     has_session = services().settings.login in ("token", "password")
+    role = None if may_change() else html.Span(badge("Read-only", "info"), id="read-only")
     sections = html.Nav(links, id="sections", className="grow", **attributes(aria_label="Sections"))
-    return html.Div([brand, sections, toggle, sign_out if has_session else None], className="bar")
+    return html.Div([brand, sections, role, toggle, sign_out if has_session else None], className="bar")

@@ -34,7 +34,7 @@ def same_secret(given: str, expected: str) -> bool:
 
 
 class Attempts:
-    """Recent failed sign-ins, by address."""
+    """Recent wrong guesses at one kind of secret, by address."""
 
     def __init__(self) -> None:
         self._failures: deque[tuple[float, str]] = deque(maxlen=10_000)

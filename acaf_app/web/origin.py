@@ -8,6 +8,8 @@ from flask import abort, request
 
 from acaf_app.settings import Settings, is_loopback
 
+SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+
 
 def from_trusted_proxy(settings: Settings) -> bool:
     try:
@@ -40,7 +42,7 @@ def check_host(settings: Settings) -> None:
 
 
 def check_origin() -> None:
-    if request.method in ("GET", "HEAD", "OPTIONS"):
+    if request.method in SAFE_METHODS:
         return
     origin = request.headers.get("Origin")
     same_host = origin is None or origin.lower().partition("://")[2] == request.host.lower()

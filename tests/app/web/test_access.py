@@ -1,3 +1,4 @@
+import copy
 import json
 import re
 import stat
@@ -12,6 +13,10 @@ from tests.support.server import Server, clean_environment, wait_for
 from tests.support.tools import PRICES, TOKEN, contents
 
 PASSWORD = "correct horse battery"
+READ_TOKEN = "a-token-for-reading-only"
+READER = {"Authorization": f"Bearer {READ_TOKEN}"}
+# By their first input. Any other callback that a reader is refused lacks its @only_reads.
+CHANGING_CALLBACKS = {"action-request", "job-cancel"}
 BROWSER = {"Accept": "text/html"}
 LIST_ROUTES = """
 import json
@@ -25,13 +30,13 @@ def routes(tmp_path_factory):
     """From the application itself, so that a new route is walked without anyone remembering to list it."""
     environment = clean_environment() | {"ACAF_DATA_DIR": str(tmp_path_factory.mktemp("routes"))}
     listed = subprocess.run([sys.executable, "-c", LIST_ROUTES], env=environment, capture_output=True, check=True)
-    return [(rule, method) for rule, method in json.loads(listed.stdout) if rule != "/healthz"]
+    return [(rule, method) for rule, method in json.loads(listed.stdout) if rule not in ("/healthz", "/readyz")]
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     settings = {"token": TOKEN, "trusted_proxies": "127.0.0.1", "allowed_hosts": "risk.example"}
-    with Server(tmp_path_factory.mktemp("token"), **settings) as running:
+    with Server(tmp_path_factory.mktemp("token"), read_token=READ_TOKEN, **settings) as running:
         yield running
 
 
@@ -85,6 +90,60 @@ def test_the_same_routes_open_with_the_token(server, routes, job):
             assert server.request(method, address(rule, job)).status_code == expected, rule
 
 
+@pytest.fixture
+def reader(server):
+    client = copy.copy(server)
+    client.headers = READER
+    return client
+
+
+def test_a_reader_may_get_every_route_and_do_nothing_else(server, reader, routes, job):
+    before = server.api("GET", f"/analyses/{job['analysis']}"), contents(server.data / "jobs" / "ended")
+    for rule, method in routes:
+        answer = reader.request(method, address(rule, job), json={"kind": "fit"}, allow_redirects=False)
+        if method in ("GET", "HEAD", "OPTIONS"):
+            assert answer.status_code == server.request(method, address(rule, job)).status_code, (method, rule)
+        elif rule != "/_dash-update-component":
+            assert (answer.status_code, "read-only" in answer.json()["error"]) == (403, True), (method, rule)
+    assert (server.api("GET", f"/analyses/{job['analysis']}"), contents(server.data / "jobs" / "ended")) == before
+    assert server.is_idle()
+
+
+def test_a_reader_has_every_callback_but_those_that_change_things(reader):
+    refused = {
+        str(callback["inputs"][0]["id"])
+        for callback in Page(reader).callbacks
+        if not callback["clientside_function"]
+        and reader.request("POST", "/_dash-update-component", json={"output": callback["output"]}).status_code == 403
+    }
+    assert refused == CHANGING_CALLBACKS
+
+
+def test_a_reader_can_start_no_job_from_a_page(server, reader, job):
+    assert "read-only" in Page(reader).run_job("backtest", job["analysis"])["refusal"]
+    assert server.is_idle()
+
+
+def test_a_reader_sees_every_page_without_its_buttons(server, reader, job):
+    monitor = f"/analysis/{job['analysis']}"
+    tabs = set(re.findall(rf'"({monitor}[/a-z]*)"', Page(server).text(monitor)))
+    assert len(tabs) >= 4
+    for path in ("/", "/new", "/lab", *tabs):
+        offered, shown = Page(server).text(path), Page(reader).text(path)
+        assert "data-request" in offered, path
+        assert not re.search("data-request|data-upload|cannot be shown", shown), path
+    assert "risk-chart" in Page(reader).text(monitor)
+    assert ["Read-only" in client.request("GET", "/_dash-layout").text for client in (server, reader)] == [False, True]
+
+
+def test_a_readers_cookie_only_reads_and_can_sign_out(server, job):
+    browser = requests.Session()
+    assert browser.post(f"{server.url}/login", data={"secret": READ_TOKEN}).url == f"{server.url}/"
+    assert browser.delete(f"{server.url}/api/v1/jobs/{job['id']}").status_code == 403
+    assert browser.post(f"{server.url}/logout").ok
+    assert browser.get(f"{server.url}/metrics").status_code == 401
+
+
 def test_health_and_the_login_page_are_open(server):
     assert status(server, "/healthz") == status(server, "/login") == 200
 
@@ -127,10 +186,19 @@ def test_wrong_guesses_lock_out_their_address_only(server):
     guesses = [sign_in(server, "wrong", **guesser).status_code for _ in range(3)]
     guesses += [status(server, headers=guesser | {"Authorization": "Bearer wrong"}) for _ in range(2)]
     assert guesses == [401] * 5
-    locked_out = sign_in(server, TOKEN, **guesser)
+    locked_out = sign_in(server, "wrong", **guesser)
     assert (locked_out.status_code, locked_out.headers["Retry-After"]) == (429, "60")
-    assert sign_in(server, TOKEN, **{"X-Forwarded-For": "192.0.2.9, 192.0.2.1"}).status_code == 429
-    assert sign_in(server, TOKEN, **{"X-Forwarded-For": "192.0.2.2"}).status_code == 303
+    assert sign_in(server, "wrong", **{"X-Forwarded-For": "192.0.2.9, 192.0.2.1"}).status_code == 429
+    assert sign_in(server, "wrong", **{"X-Forwarded-For": "192.0.2.2"}).status_code == 401
+
+
+def test_a_script_with_an_old_token_locks_out_nobody_who_has_the_right_one(server):
+    office = {"X-Forwarded-For": "192.0.2.3"}
+    old = office | {"Authorization": "Bearer last-years-token"}
+    assert [status(server, headers=old) for _ in range(7)] == [401] * 5 + [429] * 2
+    assert status(server, headers=office | server.headers) == 200
+    cookies = sign_in(server, TOKEN, **office).cookies
+    assert status(server, headers=office, cookies=cookies) == status(server, headers=old, cookies=cookies) == 200
 
 
 @pytest.mark.parametrize(
@@ -179,10 +247,10 @@ def test_only_published_files_are_served(server, path):
 
 def test_beyond_loopback_a_token_is_made_printed_and_kept(tmp_path):
     with Server(tmp_path, host="0.0.0.0") as server:
-        link = wait_for(lambda: re.search(r"is at (\S+token=(\w+))", server.log_file.read_text()))
+        link = wait_for(lambda: re.search(r"is at (\S+/login#token=(\w+))", server.log_file.read_text()))
         assert status(server) == 401
         browser = requests.Session()
-        landing = browser.get(link[1].replace("localhost", "127.0.0.1"))
+        landing = browser.get(f"{server.url}/login?token={link[2]}")  # as earlier versions printed it
         assert (landing.status_code, landing.url) == (200, f"{server.url}/")
         assert stat.S_IMODE((server.data / "secrets" / "token").stat().st_mode) == 0o600
         assert link[2] not in json.dumps(server.log())
@@ -193,16 +261,26 @@ def test_beyond_loopback_a_token_is_made_printed_and_kept(tmp_path):
 
 
 def test_a_password(tmp_path, routes, job):
-    with Server(tmp_path, password=PASSWORD) as server:
+    with Server(tmp_path, password=PASSWORD, read_token=READ_TOKEN) as server:
         assert_all_refused(server, routes, job)
         assert not requests.get(f"{server.url}/login", params={"token": PASSWORD}, timeout=60).cookies
         cookies = sign_in(server, PASSWORD).cookies
         assert status(server, cookies=cookies) == 200
         token = (server.data / "secrets" / "token").read_text()
         assert status(server, headers={"Authorization": f"Bearer {token}"}) == 200
+        assert [status(server, headers={"Authorization": "Bearer old"}) for _ in range(6)] == [401] * 5 + [429]
+        assert sign_in(server, PASSWORD).status_code == 303
         # No proxy is trusted here, so a guesser cannot pass for many.
         guesses = [sign_in(server, "wrong", **{"X-Forwarded-For": f"192.0.2.{n}"}).status_code for n in range(6)]
         assert guesses == [401] * 5 + [429]
+        assert sign_in(server, PASSWORD).status_code == 429  # or the guessing could go on
+        assert status(server, cookies=cookies) == status(server, headers={"Authorization": f"Bearer {token}"}) == 200
+        reading = sign_in(server, READ_TOKEN).cookies
+        assert requests.delete(f"{server.url}/api/v1/jobs/none", cookies=reading, timeout=60).status_code == 403
+        server.kill()
+        server.environment["ACAF_READ_TOKEN"] = "another-token-for-reading"
+        server.start()
+        assert (status(server, cookies=cookies), status(server, cookies=reading)) == (200, 401)
         assert PASSWORD not in server.log_file.read_text()
         server.kill()
         server.environment["ACAF_PASSWORD"] = "another password"
@@ -226,6 +304,15 @@ def test_the_user_header_counts_only_from_the_trusted_proxy(tmp_path, routes, jo
         assert proxy.get(server.url, headers={"Remote-User": "ann"}).status_code == 200
         proxy.delete(f"{server.url}/api/v1/jobs/none", headers={"Remote-User": "ann"})
         assert server.logged("request", user="ann", method="DELETE")
+
+
+def test_under_the_proxy_only_the_editor_groups_may_change_things(tmp_path):
+    with Server(tmp_path, auth="proxy", trusted_proxies="127.0.0.1", editor_groups="Risk, Börse") as server:
+        for groups, expected in ((None, 403), ("sales,risk-viewers", 403), ("sales, risk", 404), ("Börse", 404)):
+            user = {"X-Forwarded-User": "Zoë".encode(), "X-Forwarded-Groups": groups and groups.encode()}
+            assert status(server, headers=user) == 200
+            assert server.request("DELETE", "/api/v1/jobs/none", headers=user).status_code == expected, groups
+        assert server.logged("request", user="Zoë")
 
 
 @pytest.mark.parametrize(("settings", "relayed"), [({}, 403), ({"auth": "none"}, 200)])

@@ -55,6 +55,17 @@ def test_a_browser_goes_from_sign_in_to_chart_and_download(server, tmp_path):
         page.get_by_label("Access token").wait_for()
 
 
+def test_the_printed_link_signs_in_and_leaves_no_token_in_the_proxys_log(server):
+    require_chromium()
+    link = wait_for(lambda: re.search(r"is at \S+/risk(/\S+)", server.log_file.read_text()))[1]
+    with chromium() as browser, watched_page(browser) as page:
+        page.goto(server.url + link, wait_until="commit")
+        page.get_by_role("button", name="Sign out").wait_for()
+        assert page.url == f"{server.url}/"
+    logged = (server.folder / "access.log").read_text()
+    assert "POST /risk/login" in logged and TOKEN not in logged
+
+
 def test_the_api_answers_under_the_prefix_and_its_public_name(server):
     public = {"Host": "risk.example.com", "Origin": "https://risk.example.com"}
     # Past nginx's default limit of 1 MB.
@@ -67,5 +78,7 @@ def test_the_api_answers_under_the_prefix_and_its_public_name(server):
 
 def test_the_proxy_opens_no_way_round_the_login(server):
     assert requests.get(f"{server.url}/api/v1/analyses", timeout=60).status_code == 401
+    assert requests.get(f"{server.url}/metrics", timeout=60).status_code == 401
     assert requests.get(f"{server.url}/healthz", timeout=60).ok
+    wait_for(lambda: requests.get(f"{server.url}/readyz", timeout=60).ok, what="readiness")
     assert server.request("GET", "/", headers={"Host": "other.example"}).status_code == 400
