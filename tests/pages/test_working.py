@@ -45,7 +45,7 @@ def test_a_larger_supposed_loss_raises_the_outlook(page, server):
     expect(cells.last).not_to_have_text(before)
     assert float(cells.last.inner_text().strip("%")) > float(before.strip("%"))
     page.locator("#what-if").fill("-50")
-    expect(page.locator("#what-if-result")).to_contain_text("A fall in price is a positive loss")
+    expect(page.locator("#what-if-result")).to_contain_text("Type a fall as a positive number")
 
 
 def test_the_monitor_says_when_added_days_are_thin_or_leave_a_hole(page, server):
@@ -77,7 +77,7 @@ def test_added_days_raise_an_alert_once(page, server, price_file):
     open_monitor(page, server.create(csv(table.iloc[:-1]), name="Morning"))
     button(page, "Add days").click()
     choose_files(page, price_file(table=table.iloc[-3:]))
-    expect(page.locator(".headline")).to_contain_text("broke its 99% forecast")
+    expect(page.locator(".headline")).to_contain_text("broke the 99% forecast")
     page.get_by_role("link", name="Overview").click()
     expect(page.locator("#analyses .name").first).to_have_text("Morning")
     expect(page.get_by_role("note")).to_contain_text("broke its 99% forecast")
