@@ -1,20 +1,29 @@
 """The pipeline: decode, find the table, name the columns, parse, shape."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from acaf_core.data.assembly.assembly import Assembly
+from acaf_core.data.cells.vocabulary import PRICE_ROLES, role
 from acaf_core.data.extraction.conventions import settle
 from acaf_core.data.extraction.extraction import Conventions, Extraction
-from acaf_core.data.extraction.survey import Survey
-from acaf_core.data.files.inputs import open_sources
-from acaf_core.data.limits import Limits
+from acaf_core.data.extraction.survey import Survey, grids_of
+from acaf_core.data.files.decoding import NoTable
+from acaf_core.data.files.documents import FORMATS as DOCUMENTS
+from acaf_core.data.files.inputs import InputFile, open_sources
+from acaf_core.data.limits import Limits, OverLimit
 from acaf_core.data.options import OPTIONS, ImportOptions
-from acaf_core.data.panel.panel import Panel
-from acaf_core.data.repairs import Repairs, some
+from acaf_core.data.panel.panel import Panel, Reading
+from acaf_core.data.repairs import ABOUT_COLUMNS, Repairs, some
+from acaf_core.data.tables.answers import Answers, fingerprint, first_rows
 from acaf_core.data.tables.columns import plan_columns
+from acaf_core.data.tables.naming import named, tidy
 from acaf_core.data.tables.plan import Plan
+from acaf_core.data.tables.unnamed import price_like
+from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
 
 
@@ -25,39 +34,91 @@ def read_panel(
     progress: Progress = silent,
     *,
     continuing: Panel | None = None,
+    answers: Answers | None = None,
 ) -> Panel:
     """Read files, folders and archives.
 
     With `continuing`, they are to be appended to that panel: a single row or series is then enough, and what
-    so little cannot show (the spacing, the units) is taken from it.
+    so little cannot show (the spacing, the units) is taken from it. `answers` holds options for tables with
+    certain headings, as the dashboard stores them.
     """
     options, limits = _completed(options, continuing), limits or Limits()
     earlier = continuing.reading if continuing else None
-    survey = Survey(options)
     progress(0.0, "Opening the files")
     with open_sources(paths, limits) as sources:
-        tables: list[Extraction] = []
-        total, done = sum(source.size for source in sources) or 1, 0
+        survey = Survey(options, answers or {})
+        try:
+            return _read(sources, survey, limits, earlier, progress)
+        except OverLimit:
+            raise
+        except InputError as refusal:
+            refusal.first_rows = _rows_behind(str(refusal), survey)
+            if survey.formats & {*DOCUMENTS} and survey.formats - {*DOCUMENTS}:
+                # JSON and web pages among other tables may only describe them. They are then named as left out.
+                with suppress(InputError):
+                    return _read(
+                        sources, Survey(options, answers or {}, with_documents=False), limits, earlier, progress
+                    )
+            raise
+
+
+def fingerprints(paths: Iterable[Path | str], options: ImportOptions, limits: Limits) -> set[str]:
+    """Of the headings of every table in the files, to look up the answers given for them."""
+    found: set[str] = set()
+    with suppress(InputError), open_sources(paths, limits) as sources:  # the reading itself says what is wrong
         for source in sources:
-            step = portion(progress, 0.85 * done / total, 0.85 * (done + source.size) / total)
-            step(0.0, f"Reading {source.name}")
-            tables += [_extract(plan, options, limits, step) for plan in survey.plans(source)]
-            done += source.size
-        if not tables:
-            raise survey.refusals[0]
-        tables = survey.without_side_tables(tables)
-        for index, conventions in enumerate(settle(tables, options, earlier)):
-            if conventions:
-                again = Extraction(tables[index].plan, options, conventions, limits)
-                tables[index] = again.run(portion(progress, 0.85, 0.85))
+            with suppress(NoTable):
+                found.update(map(fingerprint, grids_of(source, options)[0]))
+    return found
+
+
+def _read(
+    sources: list[InputFile], survey: Survey, limits: Limits, earlier: Reading | None, progress: Progress
+) -> Panel:
+    tables: list[Extraction] = []
+    total, done = sum(source.size for source in sources) or 1, 0
+    for source in sources:
+        step = portion(progress, 0.85 * done / total, 0.85 * (done + source.size) / total)
+        step(0.0, f"Reading {source.name}")
+        tables += [_extract(plan, limits, step) for plan in survey.plans(source)]
+        done += source.size
+    if not tables:
+        raise survey.refusals[0]
+    tables = survey.without_side_tables(tables)
+    for index, conventions in enumerate(settle(tables, earlier)):
+        if conventions:
+            tables[index] = Extraction(tables[index].plan, conventions, limits).run(portion(progress, 0.85, 0.85))
     progress(0.9, "Working out the losses")
     repairs = Repairs()
     repairs.add("skipped_file", len(survey.skipped), some(survey.skipped))
+    repairs.add("hidden_sheet", len(survey.unread_sheets), some(survey.unread_sheets))
     for table in tables:
         repairs.extend(table.repairs.listed())
-    panel = Assembly(tables, options, repairs, earlier).panel(limits, list(survey.sheets))
+    panel = Assembly(tables, survey.options, repairs, earlier).panel(limits, list(survey.sheets))
+    doubts = " ".join(repair.example for repair in repairs.listed() if repair.code in ABOUT_COLUMNS)
+    rows = _rows_behind(f"{doubts} {tables[0].grid.name}", survey)
+    reading = replace(panel.reading, repairs=repairs.listed(), first_rows=rows)
     progress(1.0, "Read")
-    return panel
+    return replace(panel, reading=reading, groups=_groups(panel, tables, survey))
+
+
+def _rows_behind(message: str, survey: Survey) -> dict[str, Any] | None:
+    """Those of the first table that the message names, if it has columns to choose from."""
+    places = [(at, -len(name), name) for name in survey.seen if (at := message.find(name)) >= 0]
+    rows = first_rows(survey.seen[min(places)[2]]) if places else None
+    return rows if rows and rows["rows"] and rows["width"] > 1 else None
+
+
+def _groups(panel: Panel, tables: list[Extraction], survey: Survey) -> dict[str, str]:
+    """From a list of companies, a row above the table, or a column of it."""
+    groups = {name: survey.groups.get(name.casefold(), "") for name in panel.reading.tickers}
+    for table in tables:
+        plan, names = table.plan, dict(zip((label.key for label in table.labels), table.series_names, strict=True))
+        for row in [row for row in plan.table.above if "group" in map(role, row[: plan.values.columns[0]])][:1]:
+            columns = (pair for strand in plan.strands for pair in zip(strand.values, strand.tickers, strict=True))
+            groups |= {names.get(named(ticker).key, ""): tidy(row[column]) for column, ticker in columns}
+        groups |= {table.series_names[code]: group for code, group in table.tally.groups.items()}
+    return {name: groups[name] for name in panel.reading.tickers if groups[name]}
 
 
 def _completed(options: ImportOptions | None, continuing: Panel | None) -> ImportOptions:
@@ -69,15 +130,17 @@ def _completed(options: ImportOptions | None, continuing: Panel | None) -> Impor
     return replace(options, **{name: getattr(continuing.options, name) for name in rules})
 
 
-def _extract(plan: Plan, options: ImportOptions, limits: Limits, progress: Progress) -> Extraction:
+def _extract(plan: Plan, limits: Limits, progress: Progress) -> Extraction:
+    """A price column that proves empty gives way to the next best."""
+    options = plan.options
     conventions = Conventions(options.decimal, options.date_order)
-    table = Extraction(plan, options, conventions, limits).run(progress)
+    table = Extraction(plan, conventions, limits).run(progress)
+    others = {*plan.headings.with_role(*PRICE_ROLES)} - {*plan.values.columns}
     if (
         not table.count
-        and plan.values.role == "adjusted"
-        and plan.headings.with_role("close")
+        and plan.values.role in PRICE_ROLES
+        and price_like(plan.table, [c for c in others if plan.table.cells(c)])
         and not options.value_column
     ):
-        plan = plan_columns(plan.table, options, without=plan.values.columns)
-        table = Extraction(plan, options, conventions, limits).run(progress)
+        table = Extraction(plan_columns(plan.table, options, plan.values.columns), conventions, limits).run(progress)
     return table

@@ -5,6 +5,27 @@ from dataclasses import dataclass, replace
 
 # A caution may change what the result means; the rest is housekeeping.
 _CAUTIONS = {
+    "future": "Dates in the future, kept; time counted from 1960, as in SAS, reads ten years late",
+    "swapped": "Dates whose day and month seem to be swapped, kept; use the file from before a spreadsheet saved it",
+    "weekdays": "Series that trade at the weekend and rest on a weekday, kept; unless their market does, "
+    "choose its time zone or check the dates",
+    "32nds": "Files whose prices look like points and 32nds, but were read as thousands; export decimal prices",
+    "log_price": "Tables that say they hold logarithms of prices, turned back into prices",
+    "implausible": "Series whose usual move is too large or too small to believe, kept; check the column and its units",
+    "outside_bar": "Closing prices outside their row's high and low, kept; check the columns",
+    "reordered": "Further tables with the columns in another order, each read by its own headings",
+    "empty_series": "Series with no usable number, left out",
+    "no_return_series": "Series with no return at all, which count for nothing",
+    "lost_column": "Columns that move like prices, left out; point them out if they are series",
+    "newest_days": "Series whose newest days have no usable value, so they end early",
+    "mostly_blank": "Tables whose price is blank in most rows; another column may be the one to use",
+    "unadjusted": "Series with no adjusted close, read from the close, so a split would count as a fall",
+    "unadjusted_end": "Series whose adjusted close stops early, continued by the moves of the close",
+    "unadjusted_start": "Series whose adjusted close starts late; the closes before it were left out",
+    "adjusted_jumps": "Jumps in the adjusted close that the close does not have, kept",
+    "adjusted_by_look": "Columns used in place of the close, since they follow it but for splits and dividends",
+    "adjusted_unused": "Adjusted prices that begin far down the table, left out; choose them as the value column",
+    "venues": "Tickers on several boards or venues; keep only the main one, as thin trading makes false falls",
     "unreadable": "Cells that are not numbers, treated as missing",
     "impossible_return": "Returns of -100% or worse, left out",
     "conflict": "Rows that disagreed with another for the same time, left out",
@@ -25,8 +46,14 @@ _HOUSEKEEPING = {
     "short_row": "Rows with fewer cells than the table, read as missing at the end",
     "missing": "Cells marked as missing",
     "empty_date": "Dates with no value in any series, taken as holidays",
-    "empty_series": "Series with no usable number, left out",
-    "other_column": "Columns that are not series, left out",
+    "other_column": "Columns of numbers that are not needed, left out",
+    "other_field": "Fields other than the price, left out",
+    "hidden_sheet": "Hidden sheets, left out",
+    "chained": "Series whose files take up where the last left off, joined",
+    "ended": "Series that end before the others",
+    "factor": "Splits and dividends in a column of factors, taken out of the prices",
+    "factor_unused": "Changes of an adjustment factor that the prices already allow for, not applied",
+    "unadjusted_day": "Closes with no adjusted close, between days that have one, left out",
     "not_positive": "Prices of zero or less, treated as missing",
     "midpoint": "Negative CRSP prices, read as the bid-ask midpoints that they are",
     "repeat": "Rows that repeat another exactly, left out",
@@ -40,6 +67,9 @@ _HOUSEKEEPING = {
     "no_return": "Days with prices but no return, left out",
 }
 _WORDING = _CAUTIONS | _HOUSEKEEPING
+# The cautions that pointing at other columns may mend.
+ABOUT_COLUMNS = {"future", "weekdays", "log_price", "implausible", "outside_bar", "lost_column", "mostly_blank"}
+ABOUT_COLUMNS |= {"adjusted_jumps", "adjusted_by_look", "erratic", "no_ticker", "unadjusted_start", "newest_days"}
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from acaf_core.data.files.binary_tables import parquet_grid, workbook_grids
-from acaf_core.data.files.delimited import delimited_grid
+from acaf_core.data.extraction.survey import grids_of
 from acaf_core.data.files.inputs import InputFile, open_sources
 from acaf_core.data.limits import Limits
 from acaf_core.data.options import AmbiguousInput, ImportOptions
@@ -59,9 +58,7 @@ def read_groups(path: Path, tickers: Sequence[str], limits: Limits) -> dict[str,
 
 
 def _rows(source: InputFile) -> list[list[str]]:
-    if source.kind == "workbook":
-        return [row for grid in workbook_grids(source, None)[0] for row in grid.all_rows()]
-    return (parquet_grid(source) if source.kind == "parquet" else delimited_grid(source, ImportOptions())).all_rows()
+    return [row for grid in grids_of(source, ImportOptions())[0] for row in grid.all_rows()]
 
 
 def _spelling(ticker: str) -> str:

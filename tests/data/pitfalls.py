@@ -51,9 +51,9 @@ def one_in(heading, odd_one):
     return {f"{ticker}.csv": returns.to_csv() for ticker, returns in series.items()}
 
 
-def unbroken_bars(template, **how):
+def unbroken_bars(template, prices=MINUTES, **how):
     """Without a heading, and each opening where the one before it closed."""
-    rows = [row | {"o": Number(before)} for row, before in zip(bars(MINUTES), MINUTES.shift().bfill(), strict=True)]
+    rows = [row | {"o": Number(before)} for row, before in zip(bars(prices), prices.shift().bfill(), strict=True)]
     rows = [row | {"h": max(row["o"], row["c"]) + 1, "l": min(row["o"], row["c"]) - 1} for row in rows]
     return {"ZQA.csv": lines("", template, rows, **how)}
 
@@ -62,7 +62,56 @@ def days_since(year):
     return text(PRICES.set_axis((PRICES.index - pd.Timestamp(year)).days).rename_axis("date"))
 
 
+def by_month(name):
+    """`name` may use the ticker `t`, the month's first day `d`, and its number `n` from 1."""
+    return {
+        name.format(t=t, d=pd.Timestamp(month), n=n): lines("Date,Close", ISO + ",{c}", bars(PRICES[t][month]))
+        for t in PRICES
+        for n, month in enumerate(("2024-03", "2024-04"), 1)
+    }
+
+
+def long_with(heading, template, **more):
+    """Each of `more` makes a further field from a row."""
+    rows = [row | {name: make(row) for name, make in more.items()} for t in PRICES for row in bars(PRICES[t])]
+    return {"export.csv": lines(heading, template, rows)}
+
+
+def with_factor(heading, before, on_the_day, after, price="raw"):
+    """ZQA's raw close halves on its eighth day."""
+
+    def factor(row):
+        return (before, on_the_day, after)[int(np.sign(row["i"] - 7)) + 1] if row["t"] == "ZQA" else 1
+
+    return long_with(f"date,ticker,close,{heading}", ISO + ",{t},{" + price + "},{f}", f=factor)
+
+
+def loaded(heading, template):
+    return long_with(heading, template, at=lambda row: row["d"] + pd.Timedelta(hours=30, seconds=row["i"]))
+
+
+def since_midnight(heading, per_second):
+    rows = [row | {"n": (row["d"] - row["d"].normalize()).seconds * per_second} for row in bars(MINUTES)]
+    return {"ZQA.csv": lines(f"{heading},close,date", "{n:.0f},{c},{d:%Y%m%d}", rows)}
+
+
+def joined(first, second):
+    """Two exports end to end."""
+    return {"table.csv": first[:15].to_csv() + second[15:].to_csv()}
+
+
 WIDE = PRICES.to_csv()
+DAYS, LOGS = PRICES.index, np.log1p(LONG_RETURNS)
+ADJUSTED_CLOSES = (
+    "Ber. Schluss**",
+    "后复权价",
+    "還原收盤價",
+    "Cours ajusté",
+    "Chiusura rettificata",
+    "Justerad stängningskurs",
+    "CloseAdj",
+    "Leiðrétt verð",
+)
 SERIALS = [[(day - pd.Timestamp("1899-12-30")).days, *row] for day, *row in PRICES.itertuples()]
 
 # Each with the number of series that it holds.
@@ -99,6 +148,36 @@ DAILY = {
     "indian_funds": (long("Scheme Code;Scheme Name;Net Asset Value;Sale Price;Date", "1{code};{t} Fund;{c};;{d:%d-%b-%Y}"), 3),
     "csmar": (long("Stkcd,Trddt,Opnprc,Hiprc,Loprc,Clsprc,Dnshrtrd", "{code}," + ISO + "," + OHLC + ",{v:.0f}"), 3),
     "percent_in_heading": (text(100 * LONG_RETURNS.rename("Return %")), 3),
+    **{f"basis_points_as_{heading}": (text(10_000 * LONG_RETURNS.rename(heading)), 3) for heading in ("Return (bps)", "ret_bp", "Daily return in basis points", "returnBps")},
+    **{f"logs_as_{heading}": (text(LOGS.rename(heading)), 3) for heading in ("Return (log)", "ln_return", "log_ret_1d", "Return [continuously compounded]")},
+    "logs_in_percent": (text(100 * LOGS.rename("Log return (%)")), 3),
+    "logs_in_basis_points": (text(10_000 * LOGS.rename("Log return (bps)")), 3),
+    "basis_points_in_a_title": ({"table.csv": "Daily returns in basis points\n" + (10_000 * RETURNS).to_csv()}, 3),
+    "basis_points_in_every_heading": (text((10_000 * RETURNS).add_suffix(" (bps)")), 3),
+    "logs_in_the_file_name": ({"log_returns.csv": np.log1p(RETURNS).to_csv()}, 3),
+    "basis_points_in_one_file": ({f"{t}.csv": (RETURNS[t] * scale).rename(heading).to_csv() for t, scale, heading in (("ZQA", 100, "Return %"), ("ZQB", 10_000, "Return (bps)"), ("ZQC", 100, "Return %"))}, 3),
+    "ticker_like_a_unit": (text(RETURNS.set_axis(["BP Return", "BPS Return", "PCT Return"], axis=1)), 3),
+    **{f"adjusted_as_{heading}": (each("{t}.csv", f"Date,Close,Volume,{heading}", ISO + ",{raw},{v:.0f},{c}"), 3) for heading in ADJUSTED_CLOSES},
+    "market_value_beside_close": (long_with("date,ticker,close,Börsenwert", ISO + ",{t},{c},{m}", m=lambda row: row["c"] * (3 if row["i"] < 9 else 5)), 3),
+    "factor_for_one_day": (with_factor("AdjFactor", 1, 0.5, 1), 3),
+    "factor_for_one_day_inverted": (with_factor("Adjustment Factor", 1, 2, 1), 3),
+    "factor_cumulative": (with_factor("adj_factor", 1, 2, 2), 3),
+    "factor_cumulative_backwards": (with_factor("adj_factor", 0.5, 1, 1), 3),
+    "factor_cumulative_dividing": (with_factor("Cum. Adj. Factor", 2, 1, 1), 3),
+    "split_ratio_beside_raw_close": (with_factor("split_coefficient", 1, 2, 1), 3),
+    "split_ratio_already_applied": (with_factor("Stock Splits", 0, 2, 0, price="c"), 3),
+    "factor_empty_for_one_ticker": (long_with("gvkey,datadate,tic,ajexdi,prccd,trfd", "{code}," + ISO + ",{t},{split},{raw},{f}", f=lambda row: "" if row["t"] == "ZQC" else 1.25), 3),
+    "load_time_by_heading": (loaded("ticker,quote_date,close,fetched_at", "{t}," + ISO + ",{c},{at}"), 3),
+    "load_date_before_the_date": (loaded("LoadDate,ticker,Handelsdag,close", "{at:%F},{t}," + ISO + ",{c}"), 3),
+    "load_time_called_timestamp": (loaded("timestamp,ticker,date,close", "{at},{t}," + ISO + ",{c}"), 3),
+    "load_time_in_unknown_words": (loaded("Sótt,ticker,Dagur,close", "{at},{t}," + ISO + ",{c}"), 3),
+    "calendar_by_heading": (text(PRICES.assign(DayOfMonth=DAYS.day, fiscal_year=2025, IsMonthEnd=DAYS.is_month_end * 1)), 3),
+    "calendar_by_values": (text(PRICES.assign(KW=DAYS.isocalendar().week, DOY=DAYS.day_of_year, Vika=DAYS.day_of_week + 1, Mán=DAYS.month)), 3),
+    "sectors_as_series": (headed("Energy", "Industry", "Sector"), 3),
+    "sectors_as_tickers": (long("Date,Sector,Close", ISO + ",{t},{c}", by_date=True), 3),
+    **{f"months_as_{name}": (by_month(name), 3) for name in ("{t}_{d:%b%Y}.csv", "{d:%B}-{t}.csv", "{t}/{d:%b}.csv", "{t}_{n}.csv", "{t}/v{n}.csv", "symbol={t}/month={n}/part-0.csv")},
+    "ticker_like_a_month": ({f"{name}_2024.csv": lines("Date,Close", ISO + ",{c}", bars(PRICES[t])) for name, t in zip(("MAR", "APR", "NOV"), PRICES, strict=True)}, 3),
+    "close_before_open_without_heading": ({f"{t}.csv": unbroken_bars("{d:%m/%d/%Y},{c},{h},{l},{o}", PRICES[t].dropna())["ZQA.csv"] for t in PRICES}, 3),
 }  # fmt: skip
 
 INTRADAY = {
@@ -109,6 +188,12 @@ INTRADAY = {
     "packed_milliseconds": minutes("date,time,price", ISO + ",{d:%H%M%S}000,{c}"),
     "dotted_times": minutes("date,time,close", ISO + ",{d:%H.%M.%S},{c}"),
     "times_as_floats": minutes("date,time,close", ISO + ",{d.hour}{d:%M}.0,{c}"),
+    "milliseconds_since_midnight": since_midnight("ms_of_day", 1000),
+    "nanoseconds_since_midnight": since_midnight("NanosSinceMidnight", 10**9),
+    "seconds_since_midnight_unsaid": since_midnight("time", 1),
+    "minutes_since_midnight": since_midnight("minute_of_day", 1 / 60),
+    "day_beside_a_finer_stamp": minutes("Dagur,created_at,close", ISO + ",{d},{c}"),
+    "trades_stamped_by_the_minute": ticks("", "{d:%Y-%m-%d %H:%M},{c},{v}"),
     "aggregated_trades": ticks("", "{i},{c},{v},{i},{i},{s}000,True,True"),
     "algoseek": minutes("Date,Ticker,TimeBarStart,FirstTradePrice,HighTradePrice,LowTradePrice,LastTradePrice", "{d:%Y%m%d},{t},{d:%H:%M}," + OHLC),
 }  # fmt: skip
@@ -136,4 +221,36 @@ REFUSED = {
     "times_across": (text(MINUTES.groupby([MINUTES.index.date, MINUTES.index.time]).last().unstack()), "like times of day"),
     "unquoted_thousands": (long("date,ticker,close", ISO + ",{t},{c:,.2f}", by_date=True), "line 3: The row has 4 cells"),
     "ticker_written_once": ({"table.csv": "ticker,date,close\n" + "".join(lines("", "," + ISO + ",{c}", bars(PRICES[t])).join((t, "")) for t in PRICES)}, "Rows with no ticker"),
+}  # fmt: skip
+
+SWAPPED = pd.Index([f"{day:%Y-%d-%m}" if day.day <= 12 else f"{day:%F}" for day in DAYS], name="date")
+
+# Each with the caution that it must raise, and whether the maxima are right all the same.
+CAUTIONS = {
+    "adjusted_empty_for_one_ticker": (long_with("Date,Ticker,Close,Adj Close", ISO + ",{t},{raw},{a}", a=lambda row: "" if row["t"] == "ZQB" else row["c"]), "unadjusted", True),
+    "adjusted_stops": (long_with("Date,Ticker,Close,Adj Close", ISO + ",{t},{raw},{a}", a=lambda row: 0.9 * row["c"] if row["i"] < 25 else ""), "unadjusted_end", True),
+    "adjusted_stops_among_tickers": (text(pd.concat({"Adj Close": PRICES[:25] * 0.9, "Close": PRICES}, axis=1)), "unadjusted_end", True),
+    "adjusted_starts_late": (long_with("Date,Ticker,Close,Adj Close", ISO + ",{t},{raw},{a}", a=lambda row: row["c"] if row["i"] > 9 else ""), "unadjusted_start", False),
+    "adjusted_and_close_exchanged": (each("{t}.csv", "Date,Close,Adj Close", ISO + ",{c},{raw}"), "adjusted_jumps", False),
+    "adjusted_in_unknown_words": (each("{t}.csv", "Date,Close,Leiðrétt", ISO + ",{raw},{c}"), "adjusted_by_look", True),
+    "close_stops": (long_with("Date,Ticker,Open,Close", ISO + ",{t},{o},{a}", a=lambda row: row["c"] if row["i"] < 25 or row["t"] != "ZQA" else 0), "newest_days", False),
+    "newest_rows_blank": ({"table.csv": WIDE + "2024-04-12,#N/A,#N/A,#N/A\n"}, "newest_days", True),
+    "last_mostly_blank": (long_with("Date,Ticker,Bid,Ask,Last", ISO + ",{t},{l},{h},{a}", a=lambda row: "" if row["i"] % 4 else row["c"]), "mostly_blank", False),
+    "series_with_no_number": (text(PRICES.assign(ZQD=np.nan)), "empty_series", True),
+    "ticker_without_the_field": (long_with("date,ticker,field,value", ISO + ",{t},{f},{c}", f=lambda row: "PX_BID" if row["t"] == "ZQC" else "PX_LAST"), "empty_series", False),
+    "series_with_one_price": (text(PRICES.assign(ZQD=PRICES["ZQA"][3:4])), "no_return_series", True),
+    "series_named_like_a_field": (headed("ZQA", "ZQB", "ZQC", "Turnover"), "lost_column", True),
+    "close_outside_the_bar": (each("{t}.csv", "Date,High,Low,Close", ISO + ",{h},{l},{raw}"), "outside_bar", False),
+    "seconds_from_another_year": (text(PRICES.set_axis(pd.Index((DAYS - pd.Timestamp("1900")).days * 86_400, name="date"))), "future", False),
+    "day_and_month_swapped": (text(PRICES[["ZQA", "ZQB"]].set_axis(SWAPPED)), "swapped", False),
+    "day_and_month_swapped_and_sorted": (text(PRICES[["ZQA", "ZQB"]].set_axis(SWAPPED).sort_index()), "swapped", False),
+    "eastern_midnights_in_utc": (text(PRICES.tz_localize("Asia/Tokyo").tz_convert("UTC")), "weekdays", False),
+    "points_and_32nds": (text(PRICES.map(lambda price: f"{100 + price % 7:.0f}'{price * 100 % 32 // 1:02.0f}5", na_action="ignore")), "32nds", False),
+    "log_prices": (text(np.log(PRICES).stack().rename("ln(close)").rename_axis(["date", "ticker"])), "log_price", True),
+    "log_prices_in_every_heading": (text(np.log(PRICES).add_prefix("log_")), "log_price", True),
+    "one_column_in_other_units": (text(RETURNS.assign(ZQD=RETURNS["ZQA"].abs() * 100 - 0.5)), "implausible", False),
+    "columns_in_another_order": (joined(PRICES, PRICES.iloc[:, ::-1]), "reordered", True),
+    "two_venues": (long("Date,Symbol,Market,Exchange,Close", ISO + ",{t},Cash,XETR,{c}\n" + ISO + ",{t},Cash,XFRA,{c}1"), "venues", False),
+    "change_of_board": (long_with("Date,Symbol,Board,Close", ISO + ",{t},{b},{c}", b=lambda row: "TQBR" if row["i"] < 9 else "SMAL"), "venues", True),
+    "a_folder_for_each_venue": (each("nse/{t}.csv", "Date,Close", ISO + ",{c}") | each("bse/{t}.csv", "Date,Close", ISO + ",{o}"), "venues", False),
 }  # fmt: skip

@@ -6,7 +6,7 @@ import pytest
 from acaf_core import InputError
 from acaf_core.data import AmbiguousInput, read_panel
 from tests.data import pitfalls, vendors
-from tests.data.market import assert_maxima, expected_daily, expected_intraday, read
+from tests.data.market import assert_maxima, expected_daily, expected_intraday, read, repairs, write
 
 LAYOUTS = Path(__file__).parent / "layouts"
 INTRADAY, QUESTIONS = vendors.INTRADAY | pitfalls.INTRADAY, vendors.QUESTIONS | pitfalls.QUESTIONS
@@ -59,3 +59,58 @@ def test_what_would_be_misread_is_refused_with_its_cause(name, tmp_path):
     files, cause = pitfalls.REFUSED[name]
     with pytest.raises(InputError, match=cause):
         read(tmp_path, files)
+
+
+@pytest.mark.parametrize("name", pitfalls.CAUTIONS)
+def test_a_doubtful_reading_has_a_caution(name, tmp_path):
+    files, code, is_right = pitfalls.CAUTIONS[name]
+    panel = read(tmp_path, files)
+    assert repairs(panel)[code].caution
+    if is_right:
+        assert_maxima(panel, expected_daily(vendors.PRICES))
+
+
+def test_a_sound_file_has_no_caution_and_lists_each_unused_column_once(tmp_path):
+    panel = read(
+        tmp_path, vendors.each("{t}.csv", "Date,High,Low,Close,Volume,RSI", "{d:%F},{h},{l},{c},{v:.0f},{pct}")
+    )
+    assert not [repair for repair in panel.reading.repairs if repair.caution]
+    listed = "High, Low: not the closing price; Volume: not a price; RSI: heading not known"
+    assert (repairs(panel)["other_column"].count, repairs(panel)["other_column"].example) == (4, listed)
+
+
+@pytest.mark.parametrize("name", ["{t}_{d:%b%Y}.csv", "{t}/v{n}.csv", "symbol={t}/month={n}/part-0.csv"])
+def test_a_series_in_many_files_is_named_after_its_ticker(name, tmp_path):
+    assert read(tmp_path, pitfalls.by_month(name)).names == ("ZQA", "ZQB", "ZQC")
+
+
+def test_files_given_one_by_one_keep_the_folders_that_tell_them_apart(tmp_path):
+    write(tmp_path, pitfalls.by_month("{t}/{d:%Y-%m}.csv"))
+    assert read_panel(sorted(tmp_path.glob("*/*.csv"))).names == ("ZQA", "ZQB", "ZQC")
+
+
+def test_taiwans_years_before_100_are_told_by_the_file_name(tmp_path):
+    rows = "日期,收盤價\n98/03/12,{}\n98/03/13,40\n"
+    panel = read(tmp_path, {"9901_200903.csv": rows.format(44), "9902_200903.csv": rows.format(41)})
+    assert (panel.reading.first, panel.reading.last) == ("2009-03-12", "2009-03-13")
+
+
+SECTORS = {"ZQA": "Energy", "ZQB": "Banks", "ZQC": "Energy"}
+LISTED = "Symbol,Name,GICS Sector\n" + "".join(f"{ticker},A firm,{sector}\n" for ticker, sector in SECTORS.items())
+GROUPED = {
+    "column": pitfalls.long_with(
+        "date,ticker,industry,sector,close", "{d:%F},{t},Oil,{g},{c}", g=lambda row: SECTORS[row["t"]]
+    ),
+    "row": {"table.csv": pitfalls.WIDE.replace("\n", f"\nSector,{','.join(SECTORS.values())}\n", 1)},
+    "across": vendors.text(
+        pd.concat([pd.Series(SECTORS, name="Sector"), vendors.PRICES.T], axis=1).rename_axis("Ticker")
+    ),
+    "list": {"table.csv": pitfalls.WIDE, "companies.csv": LISTED},
+}
+
+
+@pytest.mark.parametrize("place", GROUPED)
+def test_sectors_are_kept(place, tmp_path):
+    panel = read(tmp_path, GROUPED[place])
+    assert panel.groups == SECTORS
+    assert_maxima(panel, expected_daily(vendors.PRICES))

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from acaf_core.data.assembly import plausibility, shaping
+from acaf_core.data.assembly.adjustment import adjust
+from acaf_core.data.assembly.audit import audit
 from acaf_core.data.assembly.content import decide_content
 from acaf_core.data.assembly.merging import Merged, merge, without_duplicates
 from acaf_core.data.assembly.units import decide_units, losses_from_returns
@@ -34,8 +36,9 @@ class Assembly:
     def panel(self, limits: Limits, sheets: Sequence[str]) -> Panel:
         options, continuing, plan = self.options, self.continuing, self.tables[0].plan
         if not any(len(part) for table in self.tables for part in table.parts):
-            raise InputError(f"{self.place}: The value column has no numbers. Choose another, or export the prices.")
-        merged = merge(self.tables)
+            raise plausibility.no_numbers(plan, self.place)
+        merged = merge(self.tables, self.repairs)
+        adjust(merged, self.repairs)
         few = continuing is not None and len(merged.found) < 100 and not plan.values.role
         told = replace(options, content=options.content or continuing.content) if continuing and few else options
         content = decide_content(merged, told, self.repairs)
@@ -68,9 +71,10 @@ class Assembly:
             )
         if len(names) == 1 and not intraday and not continuing:
             raise plausibility.one_series_question(names[0], plan, self.place, self.repairs)
+        panel = self._finish(points, names, content, interval, units, sheets)
         if not units:
-            plausibility.check_erratic(points, names, plan, options, self.place, self.repairs)
-        return self._finish(points, names, content, interval, units, sheets)
+            plausibility.check_erratic(points, names, plan, self.place, self.repairs)
+        return panel
 
     def _ready_maxima(self, merged: Merged, sheets: Sequence[str]) -> Panel:
         plan = self.tables[0].plan
@@ -231,7 +235,8 @@ class Assembly:
         panel = Panel(tuple(names), points, reading, self.options)
         if content != "maxima":
             self._account_for_days(panel, days)
-        return replace(panel, reading=replace(reading, repairs=self.repairs.listed()))
+        audit(panel, tables, not self.continuing, self.repairs)
+        return panel
 
     def _in_date_range(self, points: Points) -> Points:
         first, last = self.options.first_date, self.options.last_date

@@ -59,7 +59,7 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
             )
         unfit, names = (like_returns, returns) if content == "prices" else (like_prices, prices)
         merged.found = found[~unfit[found.series]]
-        repairs.add("other_column", len(names), some(names))
+        repairs.add("other_column", len(names), f"{some(names)}: not {content}")
     if content:
         return content
     share = falls.sum() / max(1, moves.sum())

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from acaf_core.data.assembly.chains import chained
 from acaf_core.data.cells.stamps import SECOND
 from acaf_core.data.extraction.extraction import Extraction
 from acaf_core.data.extraction.observations import Observations, changes, joined
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
 from acaf_core.data.panel.panel import series_starts, stamp_label
-from acaf_core.data.repairs import Repairs
+from acaf_core.data.repairs import Repairs, some
 from acaf_core.data.tables.naming import Label
+from acaf_core.data.tables.plan import Plan
 
 
 @dataclass
@@ -39,13 +41,14 @@ class Merged:
         return self.tables[table].place(int(self.found.line[row] - self.first_lines[table]))
 
 
-def merge(tables: Sequence[Extraction]) -> Merged:
+def merge(tables: Sequence[Extraction], repairs: Repairs) -> Merged:
     variants: dict[tuple[str, str], int] = {}
     labels: dict[int, Label] = {}
-    parts, first_lines, line = [], [], 0
+    parts, own_codes, first_lines, line = [], [], [], 0
     for table in tables:
         codes = np.array([variants.setdefault((x.key, x.variant), len(variants)) for x in table.labels], np.int32)
         labels.update(zip(codes.tolist(), table.labels, strict=True))  # a renamed company goes by its latest ticker
+        own_codes.append(codes)
         first_lines.append(line)
         for part in table.parts:
             if len(tables) > 1 or len(variants) < len(codes):
@@ -55,14 +58,18 @@ def merge(tables: Sequence[Extraction]) -> Merged:
         table.parts = []
     found = joined(parts)
     parts.clear()
-    codes, names = _series_of_variants(found, labels)
+    codes, names = _series_of_variants(found, labels | chained(found, labels, repairs), repairs)
+    for table, own in zip(tables, own_codes, strict=True):
+        table.series_names = [names[code] for code in codes[own].tolist()]
     if (codes != np.arange(len(codes))).any():
         found.series = codes[found.series]
     found.sort()
     return Merged(found, names, tables, np.array(first_lines))
 
 
-def _series_of_variants(found: Observations, labels: dict[int, Label]) -> tuple[np.ndarray, list[str]]:
+def _series_of_variants(
+    found: Observations, labels: dict[int, Label], repairs: Repairs
+) -> tuple[np.ndarray, list[str]]:
     by_key = defaultdict(list)
     for code, label in labels.items():
         by_key[label.key].append(code)
@@ -81,6 +88,7 @@ def _series_of_variants(found: Observations, labels: dict[int, Label]) -> tuple[
                 clashing = set(range(len(members)))
             rest = [code for index, code in enumerate(members) if index not in clashing]
             groups = ([rest] if rest else []) + [[members[index]] for index in sorted(clashing)]
+            _note_venues([labels[code] for code in members], len(groups) > 1, repairs)
         for index, group in enumerate(groups):
             label = labels[group[0]]
             apart = len(groups) > 1 and (index > 0 or label.inferred)
@@ -89,6 +97,16 @@ def _series_of_variants(found: Observations, labels: dict[int, Label]) -> tuple[
             codes[group] = len(names)
             names[next((name for name in wishes if name not in names and (name or not label.name)), wishes[-1])] = None
     return codes, list(names)
+
+
+def _note_venues(members: list[Label], are_apart: bool, repairs: Repairs) -> None:
+    """One company counted twice weighs on no maximum, but a thin board's stale prices and a change of board do."""
+    first = members[0]
+    places = list(dict.fromkeys(label.variant if first.inferred else label.full_name for label in members))
+    if first.inferred and are_apart and first.key and len({place.rpartition("/")[0] for place in places}) > 1:
+        repairs.add("venues", 1, f"{some(places, 3)}: kept apart")
+    elif not first.inferred and len({label.full_name.removeprefix(label.name) for label in members} - {""}) > 1:
+        repairs.add("venues", 1, f"{some(places, 3)}: {'kept apart' if are_apart else 'joined as one series'}")
 
 
 def _clashing(found: Observations, members: list[np.ndarray]) -> set[int]:
@@ -138,8 +156,15 @@ def _are_ticks(merged: Merged, conflicts: int) -> bool:
     if any(plan.headings.with_role("bar") for plan in plans):
         return False
     has_seconds = bool((merged.found.clock % (60 * SECOND)).any())
-    like_trades = has_seconds or (conflicts > 20 and all(plan.values.role == "price" for plan in plans))
-    return like_trades and _stay_close(merged.found, 0.02 if has_seconds else 0.005)
+    like_trades = has_seconds or (conflicts > 20 and all(map(_may_hold_trades, plans)))
+    is_sure = has_seconds or not any(plans[0].headings.texts)
+    return like_trades and _stay_close(merged.found, 0.02 if is_sure else 0.005)
+
+
+def _may_hold_trades(plan: Plan) -> bool:
+    return plan.values.role == "price" or not (
+        any(plan.headings.texts) or plan.values.are_series or plan.table.width > 4
+    )
 
 
 def _stay_close(found: Observations, within: float) -> bool:

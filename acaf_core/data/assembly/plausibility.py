@@ -6,7 +6,7 @@ import numpy as np
 
 from acaf_core.data.cells.dates import stamp_kind
 from acaf_core.data.cells.numbers import has_number
-from acaf_core.data.options import AmbiguousInput, ImportOptions
+from acaf_core.data.options import AmbiguousInput
 from acaf_core.data.panel.panel import Points, series_starts
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.data.tables.plan import Plan
@@ -21,6 +21,14 @@ def refuse_times_as_series(names: Sequence[str], place: str) -> None:
             f"{place}: The series are named like times of day ({some(names, 3)}). "
             "Give intraday prices a row each, with the date, the time and the price."
         )
+
+
+def no_numbers(plan: Plan, place: str) -> InputError:
+    message = f"{place}: The value column has no numbers."
+    if not (others := [column.column for column in plan.left_out][:30]):
+        return InputError(f"{message} Choose another, or export the prices.")
+    message += f" It is {plan.values.description}. Choose the price from {some(others, 12)}."
+    return AmbiguousInput(message, "value_column", [(name, name) for name in others])
 
 
 def one_series_question(name: str, plan: Plan, place: str, repairs: Repairs) -> AmbiguousInput:
@@ -47,16 +55,15 @@ def _other_numbers(plan: Plan) -> list[int]:
     return [c for c in range(plan.table.width) if c not in taken and has_number(plan.table.cells(c)[:5])]
 
 
-def check_erratic(
-    points: Points, names: Sequence[str], plan: Plan, options: ImportOptions, place: str, repairs: Repairs
-) -> None:
+def check_erratic(points: Points, names: Sequence[str], plan: Plan, place: str, repairs: Repairs) -> None:
     """A volume taken for a price, or two series taken for one, would set nearly every maximum."""
     erratic = [names[code] for code in _erratic(points, len(names))]
-    answered = options.content or options.value_column
+    answered = plan.options.content or plan.options.value_column
     if not erratic or answered or len(erratic) < 0.05 * len(names):  # a broad market has a few penny stocks
         repairs.add("erratic", len(erratic), some(erratic))
         return
     message = f"{place}: The values of {some(erratic)} jump up and down like volumes, or like several series mixed."
+    message = f"{message} {cautions(repairs)}".strip()
     if plan.values.are_series:
         message += " Delete those columns or choose the tickers to keep, or say that they are prices."
         raise AmbiguousInput(message, "content", [("prices", "They are prices")])

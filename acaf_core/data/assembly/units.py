@@ -1,33 +1,43 @@
 """How returns are written: as fractions, percent, basis points, logs or ratios."""
 
+import re
+
 import numpy as np
 
 from acaf_core.data.assembly.merging import Merged
-from acaf_core.data.cells.vocabulary import plain
+from acaf_core.data.cells.vocabulary import BASIS_POINTS, LOGARITHM, PERCENT, plain, spaced
 from acaf_core.data.extraction.extraction import Extraction
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
 from acaf_core.errors import InputError
 
 _SCALES = {"percent": 100, "log-percent": 100, "basis-points": 10_000}
+_OF_RETURNS = re.compile(r"\bret(urn)?s?\b|rendi|rende|收益|\bunits?\b|\b(values?|figures?) (are )?in\b", re.IGNORECASE)
 
 
 def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwise: str | None) -> str:
     if options.return_units:
         return options.return_units
+    first, in_points = merged.tables[0], [_says(table, BASIS_POINTS) for table in merged.tables]
+    if all(in_points) and not any(map(_is_log, merged.tables)):
+        return "basis-points"
+    if any(in_points):  # as percent, they can be weighed against the rest
+        merged.found.value[
+            np.array(in_points)[np.searchsorted(merged.first_lines, merged.found.line, "right") - 1]
+        ] /= 100
     _refuse_mixed_units(merged)
-    first, values = merged.tables[0], merged.found.value
-    role, heading = first.plan.values.role, first.plan.values.description
+    role, values = first.plan.values.role, merged.found.value
     units = ("log", "log-percent") if _is_log(first) else ("fraction", "percent")
-    if all(table.numbers.has_percent for table in merged.tables):
+    if all(table.numbers.has_percent or said for table, said in zip(merged.tables, in_points, strict=True)):
         return units[1]
     if role == "crsp_return" and first.plan.headings.with_role("crsp_price", "identifier"):
         return "fraction"
-    if otherwise:
+    says_percent = _says(first, PERCENT)
+    if otherwise and not (otherwise == "basis-points" and says_percent):
         return otherwise
     # A share's typical daily move is about 1%: as 0.01 it cannot be percent, and as 1 it cannot be a fraction.
     typical = _typical(values)
     low, high = (0.004, 0.02) if intraday else (0.05, 0.15)
-    if "%" in heading or role == "change":
+    if "%" in first.plan.values.description or role == "change" or (says_percent and typical >= low):
         if typical >= low:  # pandas' pct_change, and cells that Excel shows as percent, are fractions
             return units[1]
     elif values.min() >= 0 and abs(np.median(values) - 1) < 0.05:
@@ -42,10 +52,21 @@ def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwi
     )
 
 
+def _says(table: Extraction, unit: re.Pattern[str]) -> bool:
+    """In the heading of every value column, in a row of units, or in a title or a name that speaks of returns."""
+    plan = table.plan
+    columns = [column for column in plan.values.columns if column not in plan.values.spare]
+    rows = [plan.headings.texts, *plan.table.above[-4:]]
+    if any(all(unit.search(spaced(row[column])) for column in columns) for row in rows):
+        return True
+    captions = [*plan.table.captions, plan.values.only[1] if plan.values.only else ""]
+    return any(unit.search(text) and _OF_RETURNS.search(text) for text in captions)
+
+
 def _is_log(table: Extraction) -> bool:
     above = plain(" ".join(map(" ".join, table.plan.table.above))[:2000])
     role = table.plan.values.role
-    return role == "log_return" or ("logret" in above and not role)
+    return role == "log_return" or ("logret" in above and not role) or _says(table, LOGARITHM)
 
 
 def _typical(values: np.ndarray) -> float:

@@ -1,9 +1,13 @@
 """One date or time of day, in any spelling."""
 
+import math
 import re
+from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from acaf_core.data.cells.vocabulary import WEEKDAY, month_number, plain
 
@@ -15,14 +19,17 @@ STAMP = (
     r"(?P<clock>(?:(?:오전|오후|上午|下午|午前|午後) ?)?[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2})?)"
     r"(?:[.,:](?P<fraction>[0-9]{1,9}))?(?P<suffix>[^0-9].*)?)?$"
 )
-# 20240311 093000 and 2024-03-11T0930, rewritten with colons before the pattern above is applied.
-COMPACT_CLOCK = (
-    (
-        r"^([0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2})[ T_-]?([0-9]{2})([0-9]{2})([0-9]{2}) ?([0-9]*)(Z?)$",
-        r"\1 \2:\3:\4.\5\6",
-    ),
-    (r"^([0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2})[ T_-]?([0-9]{2})([0-9]{2})$", r"\1 \2:\3"),
+_WHOLE_DATE = r"[0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2}"
+_ANY_DATE = r"[0-9]{8}|[0-9]{1,4}[-./][0-9A-Za-z]{1,9}[-./][0-9]{1,4}"
+# Times with no colon, such as 20240311;093000, 11-PM and 17.30.00, are given one before the pattern above is applied.
+BARE_CLOCKS = (
+    (f"^({_WHOLE_DATE})" r"[ T_;,-]?([0-9]{2})([0-9]{2})([0-9]{2}) ?([0-9]*)(Z?)$", r"\1 \2:\3:\4.\5\6"),
+    (f"^({_WHOLE_DATE})" r"[ T_;,-]?([0-9]{2})([0-9]{2})$", r"\1 \2:\3"),
+    (f"^({_ANY_DATE})" r"[ T_;,-]+([0-9]{1,2})[.-]?([0-5][0-9])[.-]?([0-5][0-9])($|[ .,Z+].*)", r"\1 \2:\3:\4\5"),
+    (f"^({_ANY_DATE})" r"[ T_;,-]+([0-9]{1,2})[.-]?([0-5][0-9])($|[ Z+].*)", r"\1 \2:\3\4"),
+    (f"^({_ANY_DATE})" r"[ T_;,]+([0-9]{1,2})(?:[ -]?([AaPp]\.?[Mm]\.?)|h|時|时)?$", r"\1 \2:00\3"),
 )
+_ERAS = {"r": 2018, "令和": 2018, "h": 1988, "平成": 1988, "民國": 1911, "民国": 1911}  # the year before each began
 _ZONES = {"": None, "z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "pst": -8, "pdt": -7, "cet": 1}
 _ZONES |= {"cest": 2, "mez": 1, "mesz": 2, "bst": 1, "jst": 9, "kst": 9, "hkt": 8, "msk": 3}
 _FILLERS = {"de", "of", "st", "nd", "rd", "th", "er", "г", "年", "月", "日", "년", "월", "일", "z", "utc"}
@@ -67,9 +74,12 @@ def parse_day(text: str) -> Day | None:
     numbers = re.findall(r"[0-9]+", text)
     words = [word for word in re.findall(r"[^\W\d_]+", text) if word.casefold() not in _FILLERS]
     words = [word for word in words if not WEEKDAY.fullmatch(plain(word))]
+    if len(words) == 1 and len(numbers) == 3 and (era := _ERAS.get(words[0].casefold())) and text.startswith(words[0]):
+        year, month, day = map(int, numbers)
+        return _certain(_days(era + year, month, day), "year of an era, month and day")
     if words:
-        month = month_number(words[0]) if len(words) == 1 else None
-        return _with_month_name(numbers, month) if month else None
+        named = month_number(words[0]) if len(words) == 1 else None
+        return _with_month_name(numbers, named) if named else None
     if len(numbers) == 1 and len(text) == 8 == len(numbers[0]):
         return _certain(_days(int(text[:4]), int(text[4:6]), int(text[6:])), "YYYYMMDD")
     if match := re.fullmatch(r"([0-9]{4})(?:[-/年] ?([0-9]{1,2})月?)", text):
@@ -82,7 +92,7 @@ def parse_day(text: str) -> Day | None:
     a, b, c = numbers
     if len(a) == 4 and len(c) <= 2:
         return _certain(_days(int(a), int(b), int(c)), f"YYYY{marks[0]}MM{marks[1]}DD")
-    if len(a) == 3 and len(c) == 2 and marks == ["/", "/"]:  # Taiwan counts years from 1912
+    if len(a) == 3 and len(c) == 2 and marks in (["/", "/"], ["年", "月"], ["-", "-"]):  # Taiwan counts years from 1912
         return _certain(_days(int(a) + 1911, int(b), int(c)), "YYY/MM/DD (Minguo years)")
     if len(a) > 2 or marks[0].strip() != marks[1].strip():
         return None
@@ -125,7 +135,13 @@ def parse_clock(text: str) -> tuple[int, int | None] | None:
 
 
 _STAMP = re.compile(STAMP, re.DOTALL)
-_COMPACT = [(re.compile(pattern), replacement) for pattern, replacement in COMPACT_CLOCK]
+_BARE_CLOCKS = [(re.compile(pattern), replacement) for pattern, replacement in BARE_CLOCKS]
+
+
+def _date_and_clock(cell: str) -> re.Match[str] | None:
+    for pattern, replacement in _BARE_CLOCKS if len(cell) > 10 and ":" not in cell else []:
+        cell = pattern.sub(replacement, cell)
+    return _STAMP.match(cell)
 
 
 @lru_cache(maxsize=2**14)
@@ -147,9 +163,28 @@ def stamp_kind(cell: str) -> str:
         return "serial" if 10_000 <= number < 73_000 else ""
     if not any(c.isdigit() for c in cell):
         return ""
-    for pattern, replacement in _COMPACT:
-        cell = pattern.sub(replacement, cell)
-    match = _STAMP.match(cell)
+    match = _date_and_clock(cell)
     if not match or (match["clock"] and not parse_clock(match["clock"] + (match["suffix"] or ""))):
         return ""
     return "clock" if not match["date"] else "written" if parse_day(match["date"]) else ""
+
+
+def rough_moments(cells: Sequence[str]) -> np.ndarray:
+    """Days from 1970 with the time as a fraction, or NaN: good enough to weigh columns, never used for results."""
+    readings = np.array([_rough_moment(cell) for cell in cells], float).reshape(-1, 3).T
+    return min(readings, key=lambda days: (np.isnan(days).sum(), np.nansum(np.abs(np.diff(days)))))
+
+
+@lru_cache(maxsize=2**14)
+def _rough_moment(cell: str) -> tuple[float | None, ...]:
+    """With the day, the month and the year first."""
+    kind = stamp_kind(cell)
+    if kind in ("epoch", "serial"):
+        number = float(cell.replace(",", "."))
+        seconds = number / 1000 ** int(math.log10(number / 1e7) / 3) if kind == "epoch" else None
+        return (seconds / 86_400 if seconds else number - EXCEL_EPOCH,) * 3
+    match = _date_and_clock(cell.removesuffix(".0")) if kind else None
+    if not match or not (day := parse_day(match["date"])):
+        return (None,) * 3
+    clock = parse_clock(match["clock"] + (match["suffix"] or "")) if match["clock"] else None
+    return tuple(None if days is None else days + (clock[0] / 86_400 if clock else 0) for days in day[:3])

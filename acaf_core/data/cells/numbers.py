@@ -31,6 +31,8 @@ _SPELLINGS = {
 }
 _PLAIN = r"^[+-]?[0-9.,]*[0-9]$"
 _DOUBTFUL = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_TICK_MARK = r"^[0-9]+['’:-][0-9]"
+_32NDS = r"^[0-9]{1,3}['’:-]([0-2][0-9]|3[01])[0-8+¼½¾]?$"
 _STEPS = [(re.compile(pattern), replacement) for pattern, replacement in _CLEANING]
 _POINT, _COMMA = (re.compile(pattern) for pattern in _SPELLINGS.values())
 
@@ -68,6 +70,7 @@ class NumberParser:
         self.evidence = Evidence(decimal)
         self.repairs = repairs
         self.has_percent = False
+        self.like_32nds: bool | None = None  # all such as 110'165, which may as well have a thousands mark
         self.garbled = 0  # cells with digits that are still no number
         self.least_marked = {"point": np.inf, "comma": np.inf}  # among numbers like 1.234, taken as decimals
         self.largest_bare = 0.0  # among whole numbers of up to three digits
@@ -95,6 +98,8 @@ class NumberParser:
         if dressed.any():
             bare = pc.utf8_normalize(cells.filter(dressed), "NFKC")  # full-width digits, and every kind of space
             self.has_percent |= bool(_matches(bare, "[0-9].?%").any())
+            if (marked := _matches(bare, _TICK_MARK)).any():
+                self.like_32nds = self.like_32nds is not False and bool(_matches(bare, _32NDS)[marked].all())
             for pattern, replacement in _CLEANING:
                 bare = pc.replace_substring_regex(bare, pattern, replacement)
             cells = pc.replace_with_mask(cells, pa.array(dressed), bare)

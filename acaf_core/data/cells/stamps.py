@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from acaf_core.data.cells.dates import COMPACT_CLOCK, EXCEL_EPOCH, STAMP, Day, parse_clock, parse_day
+from acaf_core.data.cells.dates import BARE_CLOCKS, EXCEL_EPOCH, STAMP, Day, parse_clock, parse_day
 from acaf_core.data.cells.evidence import Evidence
 from acaf_core.errors import InputError
 
@@ -113,8 +113,8 @@ class StampParser:
     def _spelled(self, cells: pa.Array, kind: str, place: Callable[[int], str]) -> Stamps:
         if kind in _COMPLETIONS:
             cells = pc.replace_substring_regex(cells, *_COMPLETIONS[kind])
-        if pc.any(pc.match_substring_regex(cells, r"^[0-9-]{8,10}[ T_-]?[0-9 ]{4,}Z?$")).as_py():
-            for pattern, replacement in COMPACT_CLOCK:
+        if pc.any(pc.match_substring_regex(cells, r"^[0-9][^:]{10,}$")).as_py():
+            for pattern, replacement in BARE_CLOCKS:
                 cells = pc.replace_substring_regex(cells, pattern, replacement)
         dates, times = _split(cells)
         distinct = dates.dictionary_encode()
@@ -153,6 +153,8 @@ _COMPLETIONS = {
     "year": (r"^([0-9]{4})$", r"\1-01-01"),
     "year-month": (r"^([0-9]{4})([0-9]{2})$", r"\1-\2-01"),
     "six-digits": (r"^([0-9]{2})([0-9]{2})([0-9]{2})$", r"\1/\2/\3"),
+    "minguo": (r"^([0-9]{2})[-/年]([0-9]{1,2})[-/月]([0-9]{2})日?$", r"0\1/\2/\3"),
+    "minguo-digits": (r"^(1[01][0-9])([0-9]{2})([0-9]{2})$", r"\1/\2/\3"),
     "year-last": (r"^([0-9]{1,2})([0-9]{2})([0-9]{4})$", r"\1/\2/\3"),
 }
 
@@ -220,18 +222,25 @@ _CLOCKS = {
     "hhmm": (4, r"(\d\d)(\d\d)", r"\1:\2"),
     "hhmmss": (6, r"(\d\d)(\d\d)(\d\d)", r"\1:\2:\3"),
     "hhmmssfff": (9, r"(\d\d)(\d\d)(\d\d)(\d{3})", r"\1:\2:\3.\4"),
+    "hh.mm": (5, r"(\d\d)\.(\d\d)", r"\1:\2"),
     "dotted": (8, r"(\d\d)\.(\d\d)\.(\d\d)", r"\1:\2:\3"),
 }
+# Times that count from midnight, with the number of their units in a second.
+COUNTED_CLOCKS = {"fraction": 1 / 86_400, "min": 1 / 60, "s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 def with_colons(times: pa.Array, kind: str) -> pa.Array:
-    """A time column of bare numbers as clock times. `kind` is a key of `_CLOCKS`, or fraction (of a day)."""
+    """A time column of bare numbers as clock times. `kind` is a key of `_CLOCKS` or `COUNTED_CLOCKS`."""
     cells = pc.utf8_trim_whitespace(times.cast(pa.string()))
-    if kind == "fraction":
-        fits = pc.match_substring_regex(cells, r"^0([.,][0-9]+)?(e-?[0-9]+)?$")
-        days = pc.replace_substring(pc.if_else(fits, cells, "0"), ",", ".").cast(pa.float64())
-        seconds = pc.min_element_wise(pc.round(pc.multiply(days, 86_400)), 86_399).cast(pa.int32())
-        return pc.if_else(fits, seconds.cast(pa.time32("s")).cast(pa.string()), cells)
+    if kind in COUNTED_CLOCKS:
+        fits = pc.match_substring_regex(cells, r"^[0-9]+([.,][0-9]+)?(e[-+]?[0-9]+)?$")
+        counts = pc.replace_substring(pc.if_else(fits, cells, "0").fill_null("0"), ",", ".").cast(pa.float64())
+        seconds = np.round(counts.to_numpy().clip(max=1e18) / COUNTED_CLOCKS[kind], 0 if kind == "fraction" else 6)
+        micro = np.round(np.minimum(seconds * SECOND, _DAY - SECOND * (seconds >= 86_400))).astype(np.int64)
+        clocks = pa.array(micro, pa.time64("us")).cast(pa.string())
+        return pc.if_else(pc.and_(fits, pa.array(seconds <= 86_400)), clocks, cells)
+    if kind == "hour":
+        cells = pc.replace_substring_regex(cells, r"^([0-9]{1,2})[ -]?([AaPp][Mm])$", r"\1:00\2")
     digits, pattern, replacement = _CLOCKS[kind]
     cells = pc.utf8_lpad(pc.replace_substring_regex(cells, r"\.0$", ""), digits, "0")
     return pc.replace_substring_regex(cells, f"^{pattern}$", replacement)

@@ -27,7 +27,12 @@ _NAMES = {
         securitiescode stkcd schemecode securityid stockid assetid instrumentid conid""",
     "name": """id securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名
         종목명""",
-    "qualifier": "iid series sctysrs boardid exchange market venue mic",
+    "qualifier": """iid series sctysrs boardid exchange market venue mic board segment exch exchangecode exchangeid
+        marketcode marketid tradingvenue tradingboard borse borsenplatz handelsplatz bourse bolsa mercado 交易所 市場
+        市场 시장""",
+    "group": """sector gicssector sectorname gicssectorname icbsector trbcsector economicsector gsector sektor secteur
+        settore setor branche industry industryname industrygroup gicsindustry gicssubindustry subindustry icbindustry
+        industrie industria group assetclass отрасль сектор 行业 所属行业 板块 產業別 業種 33業種区分 업종""",
     "field": "field variable attribute attributes datatype item measure",
     "adjusted": """adjclose adjustedclose adjusted closeadj closeadjusted adjcloseprice adjustedcloseprice adjprice
         adjustedclosingprice adjustedprice adjclosingprice adjustmentclose priceadjusted totalreturnindex
@@ -36,15 +41,16 @@ _NAMES = {
         复权收盘价 后复权收盘价 前复权收盘价 复权价 調整後終値 調整済み終値 修正後終値 終値調整値 수정종가 수정주가""",
     "close": """close closeprice closingprice priceclose closelast closing clspric pxlast pxclose officialclose prccd
         trpriceclose trcloseprice dlyclose settle settlement settlementprice pxsettle legalcloseprice schlusskurs
-        schluss schlusspreis cloture clot coursdecloture fermeture cierre preciodecierre preciocierre chiusura
-        prezzodichiusura fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs lukkekurs paatoskurssi
-        zamkniecie kapanis закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价 giadongcua dongcua penutupan
-        clsprc""",
+        schluss schlusspreis schlusskurse cloture clot coursdecloture fermeture cierre preciodecierre preciocierre
+        chiusura prezzodichiusura fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs
+        lukkekurs paatoskurssi zamkniecie kapanis закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价
+        giadongcua dongcua penutupan clsprc""",
     "crsp_price": "prc dlyprc",
     "price": """last lastprice lasttradeprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav
         netassetvalue markprice priceusd px kurs letzter zuletzt dernier cours ultimo precio prezzo preco koers laatste
-        ostatnio simdi fiyat цена посл 价格 最新价 単価 基準価額 현재가 单位净值 mid midprice pxmid midclose midc rate
-        value values valor valeur wert obsvalue level indexlevel indexvalue navpershare senast""",
+        ostatnio simdi fiyat цена посл 价格 价 價 股价 股價 株価 주가 最新价 単価 基準価額 현재가 单位净值
+        mid midprice pxmid midclose midc rate value values valor valeur wert obsvalue level
+        indexlevel indexvalue navpershare senast""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",
@@ -54,7 +60,8 @@ _NAMES = {
     "source": "source",
     "quote": "bid ask bidprice askprice pxbid pxask offer bidclose askclose closebid closeask bidc askc geld brief",
     "divisor": "ajexdi cfacpr dlycumfacpr",
-    "multiplier": "trfd adjfactor 复权因子",
+    "multiplier": "trfd adjfactor adjustmentfactor adjustfactor 复权因子 調整係数 수정계수",
+    "split": "splitfactor splitcoefficient splitratio stocksplits splits",
     "bar": """open high low openprice highprice lowprice openingprice priceopen pricehigh pricelow pxopen pxhigh pxlow
         mido midh midl adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster
         eroffnung eroffnungskurs hoch tief tageshoch tagestief ouv ouverture haut bas plushaut plusbas apertura abertura
@@ -66,23 +73,27 @@ _NAMES = {
         volumeusd stuecke stucke umsatz объем 成交量 成交额 出来高 거래량 거래대금 turnover amount qty quantity size
         trades tradecount count numtrades transactions numberofshares numberoftrades openinterest openint oi spread
         change chg net netchange var variation 涨跌额 前日比 대비 전일비 dividends dividend dividendamount divcash
-        stocksplits splitfactor splitcoefficient capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy
-        devise wahrung moneda closetime timeclose end weekday dayofweek wochentag side type per sector industry country
+        capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy
+        devise wahrung moneda closetime timeclose end weekday dayofweek wochentag side type per country
         note notes comment comments remarks unnamed0 unnamed row rownumber tradeid ignore week weeknumber quarter
         marketvalue""",
 }
 # Words that name a field only in a table whose other columns are fields too: each is also a ticker.
-LETTERS = {"o": "bar", "h": "bar", "l": "bar", "c": "close", "v": "other", "t": "date"}
+LETTERS = {"o": "bar", "h": "bar", "l": "bar", "c": "close", "t": "date"}
+LETTERS |= dict.fromkeys(("v", "vo", "va", "vw", "n"), "other")
 # Datastream writes the datatype after the code.
 DATATYPES = {"ri": "adjusted", "p": "close", "pi": "close", "up": "price", "vo": "other", "mv": "other"}
 DATATYPES |= dict.fromkeys(("po", "ph", "pl"), "bar")
 
 # The value column, best first. A CRSP return stands here only beside a CRSP price.
-PRICE_ROLES: tuple[str, ...] = ("adjusted", "close", "crsp_price", "price")
+PRICE_ROLES: tuple[str, ...] = ("adjusted", "close", "crsp_price", "price", "log_price")
 RETURN_ROLES = ("crsp_return", "return", "log_return", "change")
 VALUE_ROLES = PRICE_ROLES + RETURN_ROLES
-FIELD_ROLES = (*VALUE_ROLES, "bar", "quote", "other")
+FIELD_ROLES = (*VALUE_ROLES, "bar", "quote", "split", "other")
 DATE_ROLES = ("date", "time", "day", "month", "year")
+# Among the columns of a bar, in their plain spelling.
+HIGH = re.compile(r"high|hgh|^hi|hoch|haut|max|massimo|hogst|najwyz|макс|最高|高値|고가|^h$|hd$")
+LOW = re.compile(r"low|^lw|^lo|tief|bas$|min|lagst|najniz|мин|最低|安値|저가|^l$|ld$")
 
 MISSING = re.compile(
     r"|[-–—.?*x]+|n\.?/?a\.?|n\.?/?[dv]\.?|k\.a\.|nan|nat|null|none|nil|missing|[+-]?inf|<na>|\\n|#.*|\$\$er.*|\.?[a-z]",
@@ -140,12 +151,44 @@ _UNITS = re.compile(
     r"\(.*?\)|\[.*?\]|（.*?）|^\d+[a-z]?\. |[ _](in )?(?:" + CURRENCIES.replace("|p)", ")") + r")$", re.I
 )
 
-_ADJUSTED = re.compile(
-    r"((splits?|div(idends?)?|and|for)[\W_]*)*((?<![a-z])|(?<=split))(adj(usted)?|bereinigt\w*|ajust\w+|[qh]fq)|[前后]?复权",
+# Words that qualify a field. Short ones count only as they are abbreviated, since BER and AJ may be tickers.
+ADJUSTED = re.compile(
+    r"((splits?|div(idends?)?|and|for|cum(ulative)?)[\W_]*)*((?<![^\W_])|(?<=split))"
+    r"(adj(usted|ustment)?|bereinigt\w*|angepasst\w*|a[jg]+i?ust\w*|rettificat\w|corrig\w+|(ge)?[ck]orrig\w+|corrected"
+    r"|justera?[dt]\w*|oikaistu|skorygowan\w|d[uü]zeltilmi[sş]|скорр\w*|[đd]i[eề]u ch[iỉ]nh|total[ _]return|[qh]fq"
+    r"|(ber|aj|korr|corr|rett|just)\.)|(?<=[a-z] )fixed|[前后後]?(复权|復權)|還原|(調整|修正|调整)[後后済]?み?|수정",
     re.IGNORECASE,
 )
-_UNADJUSTED = re.compile(r"(?<![a-z])(un|non|not?|nicht)[\W_]*(adj|bereinigt|ajust)|[不未]复权", re.IGNORECASE)
+_UNADJUSTED = re.compile(
+    r"(?<![a-z])(un|non|not?|nicht|sin)[\W_]*(adj|bereinigt|ajust)|[不未](复权|復權|還原)|調整前", re.I
+)
 _PREVIOUS = re.compile(r"prev|prior|yesterday|vortag|t-1", re.IGNORECASE)
+LOGARITHM = re.compile(
+    r"(?<![^\W_])((?i:log(10|arithm\w*)?|continuous(ly)?([ _-]compounded)?|stetige?)|ln|L[nN](?=\())(?![a-z])|对数"
+)
+BASIS_POINTS = re.compile(r"(?<![^\W_])((?i:bps|basis[ _-]?p(oin)?ts?|basispunkte?n?)|(?<=[(\[_ ])bp)(?![^\W_])|‱|基点")
+PERCENT = re.compile(r"%|％|(?<![^\W_])(pct|perc|per ?cent(age)?|prozent)(?![^\W_])", re.IGNORECASE)
+_OF_RETURNS = re.compile(
+    r"(?<![^\W_])(daily|simple|arithmetic|total|price|decimal|1d|in|x100)(?![^\W_])", re.IGNORECASE
+)
+SINCE_MIDNIGHT = re.compile(
+    r"(time)?(?P<unit>ms|milli|us|micro|ns|nano|s|min)(s|s?ec(ond)?s?|utes?)?(of|since|from|past|after)(the)?(day|midnight)"
+)
+# Dates that are about the row or the security, and not the day of the price.
+_ASIDE = re.compile(
+    r"((last|date|time|first|record|row|db) )*((down|up)?load|fetch|creat|updat|modif|insert|ingest|retriev|scrap|crawl"
+    r"|import|export|extract|process|publish|receiv|collect|add|expir|matur|list|delist|etl|run|batch|ipo)"
+    r"(e|e?d|ied|y|ity|ion|ation|al|ing)?( ?(at|on|date|time|timestamp|datetime|ts|dt|utc))*"
+)
+_CALENDAR = re.compile(
+    r"(is|iso|cal|calendar|fiscal|trading|business)?(day|week|month|quarter|qtr|year|weekday|weekend|holiday)"
+    r"(of|in|the|no|nr|num|number|id|index|start|end|day|week|month|quarter|year)*"
+)
+
+
+def spaced(heading: str) -> str:
+    """AdjClose and adj_close as two words."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", heading)
 
 
 @lru_cache(maxsize=8192)
@@ -158,12 +201,39 @@ def meaning(heading: str) -> tuple[str, int]:
     found = _listed(heading)
     if found[0] in ("close", "price") and _PREVIOUS.search(heading):
         return "bar", 100
-    is_adjusted = found[0] in ("", "close", "price") and _ADJUSTED.search(heading) and not _UNADJUSTED.search(heading)
-    if is_adjusted and (found[0] or _listed(_ADJUSTED.sub(" ", heading).strip())[0] in ("close", "price")):
-        return "adjusted", 100
     if "%" in heading and plain(heading) in ("change", "chg", "var", "variation"):
         return "change", 100
-    return found
+    if found[0] not in ("", "close", "price", "adjusted") or (len(heading) < 5 and heading.isupper()):
+        return found
+    composed = _composed(spaced(heading), found[0])
+    return (composed, 100) if composed and composed != found[0] else found
+
+
+def _composed(heading: str, listed: str) -> str:
+    """The role of a known word with others that qualify it."""
+    if re.match("(LOG|PCT|BPS|IN) ", heading) and not heading.isupper():  # a ticker
+        return listed
+    rest = heading if _UNADJUSTED.search(heading) else ADJUSTED.sub(" ", heading).strip()
+    is_adjusted = rest != heading.strip()
+    if LOGARITHM.search(rest) and (listed or _listed(LOGARITHM.sub(" ", rest).strip(" ()"))[0] in PRICE_ROLES):
+        return "log_price"
+    if is_adjusted:
+        field = listed or _listed(rest)[0] or LETTERS.get(plain(rest), "")
+        if field in ("close", "price") or not (plain(rest) or heading.isascii()):
+            return "adjusted"
+        if field in ("bar", "other", "multiplier"):
+            return field
+    if listed:
+        return listed
+    for qualifier in (LOGARITHM, BASIS_POINTS, PERCENT, _OF_RETURNS):
+        rest = qualifier.sub(" ", rest)
+    if _listed(rest)[0] in RETURN_ROLES[:3]:
+        return "log_return" if LOGARITHM.search(heading) else "return"
+    if SINCE_MIDNIGHT.fullmatch(plain(heading)):
+        return "time"
+    if _ASIDE.fullmatch(" ".join(heading.casefold().split())):
+        return "aside"
+    return "calendar" if _CALENDAR.fullmatch(plain(heading)) else ""
 
 
 def _listed(heading: str) -> tuple[str, int]:

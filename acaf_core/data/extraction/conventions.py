@@ -19,7 +19,7 @@ _MEANINGS = {
 }
 
 
-def settle(tables: Sequence[Extraction], options: ImportOptions, earlier: Reading | None) -> list[Conventions | None]:
+def settle(tables: Sequence[Extraction], earlier: Reading | None) -> list[Conventions | None]:
     """For each table, None if it was read rightly, or else the conventions to read it again under.
 
     A table that shows nothing itself follows those with the same heading: they come from the same vendor.
@@ -29,6 +29,7 @@ def settle(tables: Sequence[Extraction], options: ImportOptions, earlier: Readin
         kin.setdefault((table.grid.format, *table.plan.headings.texts), []).append(table)
     verdicts = {}
     for family in kin.values():
+        options = family[0].options
         marks = {mark for table in family for mark in table.numbers.evidence.proofs}
         orders = {order for table in family for order in table.dates.evidence.proofs}
         likelier = likelier_mark([table.numbers for table in family])

@@ -9,14 +9,16 @@ import pyarrow.compute as pc
 
 from acaf_core.data.cells.numbers import NumberParser
 from acaf_core.data.cells.stamps import NONE, SECOND, StampParser, Stamps, with_colons
-from acaf_core.data.cells.vocabulary import MISSING_CODES, RETURN_ROLES
+from acaf_core.data.cells.vocabulary import MISSING_CODES, RETURN_ROLES, role
 from acaf_core.data.extraction.observations import Observations, last_in_interval
 from acaf_core.data.extraction.rows import RowSorter
+from acaf_core.data.extraction.sections import in_first_order
+from acaf_core.data.extraction.tally import Tally
 from acaf_core.data.files.grid import Block
 from acaf_core.data.limits import Limits
-from acaf_core.data.options import ImportOptions
 from acaf_core.data.repairs import Repairs, shortened, some
 from acaf_core.data.tables import naming
+from acaf_core.data.tables.companions import CLOSE, HIGHEST, LOWEST
 from acaf_core.data.tables.plan import Plan, Strand
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress
@@ -33,20 +35,27 @@ class Conventions:
 class Extraction:
     """After `run`: the observations, their labels, and what the cells showed about their conventions."""
 
-    def __init__(self, plan: Plan, options: ImportOptions, conventions: Conventions, limits: Limits) -> None:
+    def __init__(self, plan: Plan, conventions: Conventions, limits: Limits) -> None:
+        options = plan.options
         self.plan, self.options, self.limits = plan, options, limits
         self.grid = plan.table.grid
         self.repairs = Repairs()
         self.numbers = NumberParser(conventions.decimal, self.repairs)
         self.dates = StampParser(conventions.date_order, options.time_zone)
         self.labels: dict[naming.Label, int] = {}
+        self.series_names: list[str] = []  # for each of the labels, once the tables have been joined
+        self.tally = Tally(self.repairs, self.place)
         self.ticker_origin = ""
         self.parts: list[Observations] = []
         self.rows = self.count = 0
         self.has_times = False
         self._names = plan.names
+        self._quiet = NumberParser(conventions.decimal, Repairs())  # a fault in a companion is no cause to refuse
+        self._is_reordered = False
+        self._other_fields: set[str] = set()
         self._column_codes: dict[Strand, np.ndarray] = {}
         self._sorter = RowSorter(plan, self.repairs, self.place)
+        self._holds_logs = plan.values.role == "log_price" and options.content in (None, "prices")
         self._may_be_returns = plan.values.role in RETURN_ROLES or options.content == "returns"
 
     def place(self, line: int, column: int | None = None) -> str:
@@ -59,36 +68,62 @@ class Extraction:
     def run(self, progress: Progress) -> "Extraction":
         plan, table = self.plan, self.plan.table
         self.repairs.add("title", max(0, plan.headings.title_lines), self.grid.name)
-        self.repairs.add("other_column", len(plan.values.left_out), some(plan.values.left_out))
-        for block in self.grid.blocks(table.start, table.width, self._plain_columns):
+        blocks = self.grid.blocks(table.start, table.width, self._plain_columns)
+        for block in in_first_order(blocks, plan.headings.texts, plan.values.columns[0], self._note_reordering):
             stamps = [self._stamps(block, strand) for strand in plan.strands]
             keep = self._sorter.data_rows(block, np.maximum.reduce([stamp.clock for stamp in stamps]))
             self.rows += int(keep.sum())
             if plan.values.only:
-                fields = pc.utf8_trim_whitespace(block.columns[plan.values.only[0]].cast(pa.string()))
-                keep &= pc.equal(fields, plan.values.only[1]).fill_null(False).to_numpy(zero_copy_only=False)
+                keep &= self._of_wanted_field(block, keep, *plan.values.only)
             for strand, stamp in zip(plan.strands, stamps, strict=True):
                 self._take(block, strand, stamp, keep)
             progress(block.fraction, f"Reading {self.grid.name}")
             if self._sorter.finished:
                 break
         self._sorter.finish()
+        self.tally.finish()
+        self._account_for_values()
         if encoding := self.grid.guessed_encoding():
             self.repairs.add("encoding", 1, f"{self.grid.name}: {encoding}")
         if self.numbers.garbled > max(2, 0.1 * self.count):
             (example,) = (repair.example for repair in self.repairs.listed() if repair.code == "unreadable")
             raise InputError(
                 f"{example} is not a number that can be read, nor are {self.numbers.garbled - 1:,} more. "
-                "Export plain numbers, or choose another value column."
+                + ("They look like prices in 32nds. " if self.numbers.like_32nds else "")
+                + "Export plain numbers, or choose another value column."
             )
         self._put_oldest_first()
         return self
+
+    def _note_reordering(self, line: int) -> None:
+        self._is_reordered = True
+        self.repairs.add("reordered", 1, self.place(line))
+
+    def _of_wanted_field(self, block: Block, keep: np.ndarray, column: int, wanted: str) -> np.ndarray:
+        fields = pc.utf8_trim_whitespace(block.columns[column].cast(pa.string()))
+        self._other_fields |= {*fields.filter(keep).unique().drop_null().to_pylist()[:100]} - {wanted}
+        if keep.any():  # a ticker that lacks the field must be missed
+            self._series(block, self.plan.strands[0], keep, block.lines[keep])
+        return pc.equal(fields, wanted).fill_null(False).to_numpy(zero_copy_only=False)
+
+    def _account_for_values(self) -> None:
+        values, name = self.plan.values, self.grid.name
+        if self.numbers.like_32nds and self.count >= 10:
+            self.repairs.add("32nds", 1, name)
+        if self._holds_logs:
+            self.repairs.add("log_price", 1, f"{name}: {values.description}")
+        others = sorted(self._other_fields)
+        self.repairs.add("other_field", len(others), some(others))
+        if values.role != "adjusted" and not self.options.value_column:
+            better = [field for field in others if role(field) == "adjusted"]
+            self.repairs.add("adjusted_unused", len(better), f"{name}: {some(better)}")
 
     def _plain_columns(self) -> tuple[int, ...]:
         """Once the point is proved, the text of plain numbers has nothing more to show."""
         values, evidence = self.plan.values, self.numbers.evidence
         settled = evidence.assumed == "point" and "point" in evidence.proofs
-        return values.columns if settled and self.plan.is_dated and not values.spare else ()
+        is_plain = settled and self.plan.is_dated and not values.spare and not self._is_reordered
+        return values.columns if is_plain else ()
 
     def _stamps(self, block: Block, strand: Strand) -> Stamps:
         count, columns = len(block.lines), block.columns
@@ -119,12 +154,7 @@ class Extraction:
         lines, clock = block.lines[rows], stamps.clock[rows]
         if not len(lines):
             return
-        values = self._numbers(block, strand.values, rows)
-        for column, power in self.plan.values.factors:
-            factor = self._numbers(block, (column,), rows)
-            if power > 0 and np.isnan(factor).all():  # Compustat has no return factor for some issues
-                continue
-            values = values * np.where(factor > 0, factor, np.nan) ** power
+        values, beside = self._values(block, strand, rows)
         present = ~np.isnan(values)
         if (undated := present.any(axis=0) & (clock == NONE)).any():
             place = self.place(lines[undated.argmax()], strand.when.date)
@@ -137,6 +167,8 @@ class Extraction:
             present &= ~nameless
         columns = (series, clock, values, lines.astype(np.int32))
         found = Observations(*(np.broadcast_to(column, values.shape)[present] for column in columns))
+        found.beside = {kind: column[present] for kind, column in beside.items()}
+        self._note_rows(block, strand, rows, series, clock, values)
         if stamps.offset is not None and (offset := np.where(stamps.offset == NONE, 0, stamps.offset)[rows]).any():
             found.offset = np.broadcast_to(offset.astype(np.int32), values.shape)[present]
         self.count += len(found)
@@ -149,6 +181,57 @@ class Extraction:
                 found = last_in_interval(found, self.options.interval or 5)
         self.parts.append(found)
 
+    def _values(self, block: Block, strand: Strand, rows: Any) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """With the companions that only the whole series can settle. CLOSE becomes the value's ratio to the close."""
+        plan, values = self.plan, self._numbers(block, strand.values, rows)
+        if self._holds_logs:
+            base = 10.0 if "10" in plan.headings.texts[strand.values[0]][:6] else np.e
+            return base ** values.clip(-100, 100), {}
+        kinds = [kind for kind in plan.values.beside if not (self.has_times and kind in (HIGHEST, LOWEST))]
+        beside = {kind: self._companions(block, strand, rows, kind) for kind in kinds}
+        close, high, low = beside.get(CLOSE, values), beside.pop(HIGHEST, None), beside.pop(LOWEST, None)
+        if high is not None and low is not None:
+            self.tally.check_bars(np.abs(close[0]), high[0], low[0], block.lines[rows])
+        if CLOSE in beside:
+            unadjusted = ~(values > 0) & (close > 0)
+            if unadjusted.any():  # these closes are used, so they too must show their decimal mark
+                used = np.zeros(len(block.lines), bool)
+                used[rows] = unadjusted.any(axis=0)
+                pairs = plan.values.beside[CLOSE]
+                self._numbers(block, tuple(pairs[column] for column in strand.values if column in pairs), used)
+            with np.errstate(over="ignore"):
+                beside[CLOSE] = np.where(unadjusted, 0, values / np.where(close > 0, close, np.nan))
+            values = np.where(unadjusted, close, values)
+        if plan.values.divisor is not None:
+            divisor = self._numbers(block, (plan.values.divisor,), rows)
+            values = values * np.where(divisor > 0, divisor, np.nan) ** -1
+        return values, beside
+
+    def _companions(self, block: Block, strand: Strand, rows: Any, kind: str) -> np.ndarray:
+        pairs = self.plan.values.beside[kind]
+        found = np.full((len(strand.values), len(block.lines[rows])), np.nan)
+        if having := [index for index, column in enumerate(strand.values) if column in pairs]:
+            if self.numbers.evidence.proofs:
+                self._quiet.evidence.assumed = self.numbers.evidence.assumed
+            found[having] = self._numbers(block, tuple(pairs[strand.values[i]] for i in having), rows, self._quiet)
+        return found
+
+    def _note_rows(
+        self, block: Block, strand: Strand, rows: Any, series: np.ndarray, clock: np.ndarray, values: np.ndarray
+    ) -> None:
+        plan, every = self.plan, np.broadcast_to(series, values.shape)
+        if strand.when.kind and strand.when.date is not None:
+            self.tally.check_order(clock, block.lines[rows])
+        if plan.group is not None and len(values) == 1:
+            cells = block.columns[plan.group]
+            self.tally.note_groups(every[0], cells if isinstance(rows, slice) else cells.filter(rows))
+        blank = np.isnan(values) if self._may_be_returns or not plan.values.role else ~(values > 0)
+        if len(values) > 1 and not plan.headings.has_fields:  # one blank cell is only a series that has ended
+            blank = np.broadcast_to(blank.all(axis=0), values.shape)[:1]
+        if plan.values.role != "maxima" and blank.any():
+            blank = blank & (every[: len(blank)] >= 0)
+            self.tally.note_blanks(every[: len(blank)][blank], np.broadcast_to(clock, blank.shape)[blank])
+
     def _without_cut_price(self, found: Observations, block: Block) -> Observations:
         """A download that stopped within 1018.17 leaves 10, which would be the worst loss of all."""
         if not (block.row(-1)[-1].isdecimal() and len(found) and found.line[-1] == block.lines[-1]):
@@ -159,7 +242,9 @@ class Extraction:
         self.repairs.add("cut_off", 1, self.place(block.lines[-1]))
         return found[found.line != block.lines[-1]]
 
-    def _numbers(self, block: Block, columns: tuple[int, ...], rows: Any) -> np.ndarray:
+    def _numbers(
+        self, block: Block, columns: tuple[int, ...], rows: Any, parser: NumberParser | None = None
+    ) -> np.ndarray:
         """A row for each column. They are parsed together, since a wide table has thousands of short ones."""
         cells = [block.columns[c] if isinstance(rows, slice) else block.columns[c].filter(rows) for c in columns]
         for index, column in enumerate(columns):
@@ -169,13 +254,13 @@ class Extraction:
         if len({column.type for column in cells}) > 1:
             has_text = any(pa.types.is_string(column.type) for column in cells)
             cells = [column.cast(pa.string() if has_text else pa.float64(), safe=False) for column in cells]
-        lines = block.lines[rows]
-        values = self.numbers.parse(
+        lines, parser = block.lines[rows], parser or self.numbers
+        values = parser.parse(
             pa.concat_arrays(cells), lambda cell: self.place(lines[cell % len(lines)], columns[cell // len(lines)])
         )
         if len(low := np.flatnonzero(values <= max(MISSING_CODES))) and self.plan.values.role != "crsp_price":
             coded = low[np.isin(values[low], MISSING_CODES)]
-            self.repairs.add("missing", len(coded), f"such as {values[coded[0]]:g}" if len(coded) else "")
+            parser.repairs.add("missing", len(coded), f"such as {values[coded[0]]:g}" if len(coded) else "")
             values[coded] = np.nan
         return values.reshape(len(columns), -1)
 

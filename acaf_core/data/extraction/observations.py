@@ -1,7 +1,7 @@
 """Values as read, before they become returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,13 +17,15 @@ class Observations:
     value: np.ndarray
     line: np.ndarray  # lines of later tables are numbered on from earlier ones
     offset: np.ndarray | None = None  # seconds ahead of UTC
+    beside: dict[str, np.ndarray] = field(default_factory=dict)  # companions that may adjust the value, by kind
 
     def __len__(self) -> int:
         return len(self.value)
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Observations":
         offset = None if self.offset is None else self.offset[rows]
-        return Observations(self.series[rows], self.clock[rows], self.value[rows], self.line[rows], offset)
+        beside = {kind: column[rows] for kind, column in self.beside.items()}
+        return Observations(self.series[rows], self.clock[rows], self.value[rows], self.line[rows], offset, beside)
 
     def instant(self, clock: np.ndarray | None = None) -> np.ndarray:
         """Unlike the clock, this never goes back when summer time ends."""
@@ -41,8 +43,9 @@ class Observations:
         self._rearrange(self.order())
 
     def _rearrange(self, order: np.ndarray | slice) -> None:
-        for name, column in vars(self).items():
-            setattr(self, name, None if column is None else column[order])
+        for columns in (vars(self), self.beside):
+            for name in [name for name, column in columns.items() if isinstance(column, np.ndarray)]:
+                columns[name] = columns[name][order]
 
     def order(self) -> np.ndarray | slice:
         """By series and then time, ties as they came. Most files need no sort, or only a quick one by series."""
@@ -62,11 +65,16 @@ def _in_time_order(series: np.ndarray, instant: np.ndarray) -> bool:
 
 
 def joined(parts: Sequence[Observations]) -> Observations:
-    whole = Observations(
-        *(np.concatenate([vars(p)[name] for p in parts]) for name in ("series", "clock", "value", "line"))
+    series, clock, value, line = (
+        np.concatenate([vars(part)[name] for part in parts]) for name in ("series", "clock", "value", "line")
     )
+    whole = Observations(series, clock, value, line)
     if any(part.offset is not None for part in parts):
         whole.offset = np.concatenate([np.zeros(len(p), np.int32) if p.offset is None else p.offset for p in parts])
+    for kind in dict.fromkeys(kind for part in parts for kind in part.beside):
+        whole.beside[kind] = np.concatenate(
+            [p.beside[kind] if kind in p.beside else np.full(len(p), np.nan) for p in parts]
+        )
     return whole
 
 

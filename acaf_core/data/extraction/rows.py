@@ -7,7 +7,7 @@ import numpy as np
 
 from acaf_core.data.cells.numbers import rough_number
 from acaf_core.data.cells.stamps import NONE
-from acaf_core.data.cells.vocabulary import MISSING, SUMMARY, plain
+from acaf_core.data.cells.vocabulary import LETTERS, MISSING, SUMMARY, plain, role
 from acaf_core.data.files.grid import Block
 from acaf_core.data.repairs import Repairs, shortened
 from acaf_core.data.tables.headings import title_ticker
@@ -86,8 +86,8 @@ class RowSorter:
 
     def _is_heading(self, row: list[str]) -> bool:
         words = [row[c] for c in self._values if row[c] and not MISSING.fullmatch(row[c])]
-        if self._repeats_heading(row):
-            return True
+        if self._repeats_heading(row) or sum(bool(role(cell) or cell in LETTERS) for cell in row[:40]) > 3:
+            return not self._has_values(row)
         return len(words) > len(self._values) / 2 and sum(map(bool, row)) > 1 and not self._has_values(row)
 
     def _no_date(self, line: int, row: list[str]) -> InputError:

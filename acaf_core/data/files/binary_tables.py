@@ -8,10 +8,11 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from acaf_core.data.files.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, grid_of_rows
+from acaf_core.data.files.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, grid_of_rows, number_text
 from acaf_core.data.files.inputs import InputFile
+from acaf_core.data.files.sparse_sheets import without_empty_space
 from acaf_core.data.options import AmbiguousInput
 from acaf_core.errors import InputError
 
@@ -30,7 +31,8 @@ def _readable(name: str, what: str) -> Iterator[None]:
 def workbook_grids(source: InputFile, wanted: str | None) -> tuple[list[Grid], list[str]]:
     """The visible sheets, or the wanted one, and the names of all."""
     with _readable(source.name, "workbook is damaged or has a password, and"), source.opener() as stored:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(stored.read()))
+        content, row_numbers = without_empty_space(stored.read(), source)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
         chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
@@ -39,24 +41,33 @@ def workbook_grids(source: InputFile, wanted: str | None) -> tuple[list[Grid], l
             raise AmbiguousInput(message, "sheet", [(name, name) for name in names])
         grids = []
         for name in chosen:
-            sheet = workbook.get_sheet_by_name(name)
-            last_row, last_column = sheet.end or (0, 0)
-            source.allowance.unpack((source, name), 8 * (last_row + 1) * (last_column + 1), source.name)
-            rows = [[_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-            for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
-                if left == right and top < len(rows) and left < len(rows[top]):  # one label for several rows
-                    for row in rows[top + 1 : bottom + 1]:
-                        row[left] = rows[top][left]
-            grids.append(grid_of_rows(source.name, name if len(names) > 1 else None, "Excel", rows))
+            rows = _filled_rows(workbook.get_sheet_by_name(name), source)
+            lines = [row_numbers.get(name, {}).get(index + 1, index + 1) for index in rows]
+            grids.append(
+                grid_of_rows(source.name, name if len(names) > 1 else None, "Excel", [*rows.values()], "row", lines)
+            )
     return grids, names
+
+
+def _filled_rows(sheet: CalamineSheet, source: InputFile) -> dict[int, Row]:
+    """By their position from 0."""
+    if not sheet.start or not sheet.end:
+        return {}
+    width, rows = sheet.end[1] + 1, {}
+    for index, cells in enumerate(sheet.iter_rows()):
+        if cells.count("") < len(cells):
+            rows[index] = [""] * (width - len(cells)) + [_text(cell) for cell in cells]
+            source.allowance.unpack((source, sheet.name), 8 * width * len(rows), source.name)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or []:
+        if left == right and top in rows and left < width:  # one label for several rows
+            for index in rows.keys() & range(top + 1, min(bottom, sheet.end[0]) + 1):
+                rows[index][left] = rows[top][left]
+    return rows
 
 
 def _text(cell: object) -> str:
     if isinstance(cell, float):
-        if cell.is_integer():
-            return str(int(cell))
-        # The exponent marks a true number, whose point cannot be a thousands mark.
-        return repr(cell) if "e" in repr(cell) else f"{cell!r}e0"
+        return number_text(cell)
     if isinstance(cell, datetime | time):  # Excel keeps times as fractions of a day, so 09:35 may be 09:34:59.999
         moment = cell if isinstance(cell, datetime) else datetime.combine(datetime.min, cell)
         if moment.microsecond >= 999_000 and moment.year < 9999:

@@ -43,7 +43,7 @@ class Text:
     def pieces(self, size: int) -> Iterator[tuple[bytes, float]]:
         """Whole lines, each ending in a line feed but perhaps the last, with the fraction of the file read."""
         held, rest, done = b"", b"", 0.0  # a piece is held back, so that an unfinished last line joins those before it
-        for chunk, fraction in self._utf8(size):
+        for chunk, fraction in self.utf8(size):
             chunk = rest + chunk
             cut = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
             if b'"' in chunk and chunk.count(b'"', 0, cut) % 2 and len(chunk) < 2 * size:
@@ -58,7 +58,7 @@ class Text:
         if rest := held + rest.rstrip(b"\x1a\x00"):
             yield _unix_lines(rest), 1.0
 
-    def _utf8(self, size: int) -> Iterator[tuple[bytes, float]]:
+    def utf8(self, size: int) -> Iterator[tuple[bytes, float]]:
         decoder = None
         try:
             for index, (chunk, fraction) in enumerate(self.source.chunks(size)):
@@ -87,7 +87,7 @@ class Text:
             return "utf-16-be" if even > odd else "utf-16-le"
         if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 100 or start.startswith(b"%PDF"):
             raise NoTable(
-                f"{self.source.name}: This is a binary file, not a table. Give CSV, text, Excel or Parquet, "
+                f"{self.source.name}: This is a binary file, not a table. Give CSV, text, Excel, JSON or Parquet, "
                 "or a zip or gzip of them."
             )
         return None

@@ -12,7 +12,9 @@ import pyarrow.csv as arrow_csv
 
 from acaf_core.data.cells.dates import stamp_kind
 from acaf_core.data.cells.numbers import rough_number
+from acaf_core.data.cells.vocabulary import WEEKDAY
 from acaf_core.data.files.decoding import NoTable, Text
+from acaf_core.data.files.documents import document_grids
 from acaf_core.data.files.grid import HEAD_ROWS, Block, Grid, PlainColumns, Row, block_of_rows, grid_of_rows
 from acaf_core.data.files.inputs import InputFile
 from acaf_core.data.options import ImportOptions
@@ -21,22 +23,48 @@ from acaf_core.errors import InputError
 BLOCK_BYTES = 2 * 2**20  # for each thousand columns: small blocks stay in the cache, but each column has a cost
 _HEAD_BYTES = 2**17
 _LONGEST_HEAD = 8 * 2**20
-_SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "aligned": "\t", "space": "\t", "none": "\x1f"}
+_LOOSE_COMMA = "loose comma"  # it also stands unquoted in dates such as Apr 11, 2024
+_SEPARATORS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "pipe": "|",
+    "comma": ",",
+    _LOOSE_COMMA: ",",
+    "aligned": "\t",
+    "space": "\t",
+    "none": "\x1f",
+}
+_DATE_WITH_COMMAS = re.compile(
+    rb"(?:([A-Z][a-z]{2,8}), *)?([A-Z][A-Za-z]{2,8}\.? \d\d?(?:st|nd|rd|th)?), *(\d{4})\b(?:,(?= \d\d?:))?"
+)
 _GAPS = {"aligned": re.compile(rb" {2,}"), "space": re.compile(rb'[ \t]+(?=(?:[^"\n]*"[^"\n]*")*[^"\n]*$)', re.M)}
-_DESCRIPTIONS = {"aligned": "text in aligned columns", "none": "text in one column"}
+_DESCRIPTIONS = {
+    "aligned": "text in aligned columns",
+    "none": "text in one column",
+    _LOOSE_COMMA: "comma-separated text",
+}
 
 
-def delimited_grid(source: InputFile, options: ImportOptions) -> Grid:
+def text_grids(source: InputFile, options: ImportOptions) -> list[Grid]:
     text = Text(source, options.encoding)
-    start = b""
+    with closing(cast(Any, text.utf8(_HEAD_BYTES))) as pieces:
+        opening, _ = next(pieces, (b"", 0))
+    return document_grids(text, opening) or [_delimited_grid(text, options)]
+
+
+def _delimited_grid(text: Text, options: ImportOptions) -> Grid:
+    source, start = text.source, b""
     with closing(cast(Any, text.pieces(_HEAD_BYTES))) as pieces:
         for piece, _ in pieces:
             start += piece
             if start.count(b"\n") >= 25 or len(start) > _LONGEST_HEAD:
                 break
     start = b"\n".join(start.split(b"\n", HEAD_ROWS)[:HEAD_ROWS])
-    _refuse_other_text(source.name, start)
+    if not start.strip():
+        raise NoTable(f"{source.name}: The file is empty. Export or download it again.")
     separator = options.separator or _likeliest_separator(start)
+    if separator == _LOOSE_COMMA and _heading_splits_dates(start):
+        separator = "comma"
 
     def blocks(first_row: int, width: int, plain: PlainColumns) -> Iterator[Block]:
         line, first_line, all_plain = 1, head_lines[first_row], True
@@ -74,19 +102,20 @@ def delimited_grid(source: InputFile, options: ImportOptions) -> Grid:
     )
 
 
-def _refuse_other_text(name: str, start: bytes) -> None:
-    if not start.strip():
-        raise NoTable(f"{name}: The file is empty. Export or download it again.")
-    if re.match(rb"\s*<(!doctype|html|\?xml|table|head|body|meta)", start, re.IGNORECASE):
-        raise NoTable(
-            f"{name}: This is a web page or XML, not a table: perhaps a login or error page. Download it again, "
-            "or open it in a spreadsheet and save it as CSV."
-        )
-    if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', start):
-        raise NoTable(f"{name}: This is JSON, not a table. Ask the vendor for CSV.")
+def _without_commas(date: re.Match[bytes]) -> bytes:
+    before = date[1] + b"," if date[1] and not WEEKDAY.fullmatch(date[1].decode().lower()) else b""
+    return before + date[2] + b" " + date[3]
+
+
+def _heading_splits_dates(start: bytes) -> bool:
+    """Then the year is a column of its own, and joining it to the day would put each price under the wrong heading."""
+    rows = _rows(start, "comma")[0]
+    return len(rows[0]) == len(rows[len(rows) // 2]) and not _DATE_WITH_COMMAS.search(start.partition(b"\n")[0])
 
 
 def _normalised(text: bytes, separator: str) -> bytes:
+    if separator == _LOOSE_COMMA:
+        return _DATE_WITH_COMMAS.sub(_without_commas, text)
     if separator not in _GAPS:
         return text
     text = re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", text)
@@ -130,6 +159,8 @@ def _likeliest_separator(start: bytes) -> str:
     lines = [line[:2000] for line in start.split(b"\n") if line.strip()]
     sample = b"\n".join(lines[:: max(1, len(lines) // 16)] + lines[1:3])
     present = [name for name, mark in _SEPARATORS.items() if (" " if name in _GAPS else mark).encode() in sample]
+    if not _DATE_WITH_COMMAS.search(sample):
+        present = [name for name in present if name != _LOOSE_COMMA]
     tables = {name: _rows(sample, name)[0] for name in present}
     scores = {name: sum(map(_data_score, rows)) for name, rows in tables.items()}
     if scores and max(scores.values()) > 0:

@@ -1,5 +1,6 @@
 """A file or sheet as rows of cells: its first rows for inspection, and all of it in blocks."""
 
+import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -22,6 +23,14 @@ class Block:
 
     def row(self, index: int) -> Row:
         return [(column[index].cast(pa.string()).as_py() or "").strip() for column in self.columns]
+
+    def part(self, first: int, last: int, order: Sequence[int]) -> "Block":
+        """These rows, with the columns in this order."""
+        lengths = None if self.lengths is None else self.lengths[first:last]
+        columns = [self.columns[column][first:last] for column in order]
+        return Block(
+            columns, self.lines[first:last], self.fraction, lengths, self.ends_abruptly and last >= len(self.lines)
+        )
 
 
 @dataclass
@@ -55,12 +64,24 @@ def block_of_rows(rows: Sequence[Row], lines: Sequence[int], width: int, fractio
     return Block(columns, np.array(lines), fraction, np.array(lengths))
 
 
-def grid_of_rows(file: str, sheet: str | None, format: str, rows: list[Row], unit: str = "row") -> Grid:
+def grid_of_rows(
+    file: str, sheet: str | None, format: str, rows: list[Row], unit: str = "row", lines: Sequence[int] = ()
+) -> Grid:
+    """`lines` numbers the rows, where some have been left out."""
+    lines = lines or range(1, len(rows) + 1)
+
     def blocks(start: int, width: int, _plain: PlainColumns) -> Iterator[Block]:
         step = max(1, 200_000 // width)
         for first in range(start, len(rows), step):
             last = min(first + step, len(rows))
-            yield block_of_rows(rows[first:last], range(first + 1, last + 1), width, last / len(rows))
+            yield block_of_rows(rows[first:last], lines[first:last], width, last / len(rows))
 
     head = [[cell.strip() for cell in row] for row in rows[:HEAD_ROWS]]
-    return Grid(file, sheet, format, head, list(range(1, len(head) + 1)), blocks, lambda: rows, unit)
+    return Grid(file, sheet, format, head, list(lines[:HEAD_ROWS]), blocks, lambda: rows, unit)
+
+
+def number_text(number: float) -> str:
+    """The exponent marks a true number, whose point cannot be a thousands mark."""
+    if number.is_integer():
+        return str(int(number))
+    return repr(number) if "e" in repr(number) or not math.isfinite(number) else f"{number!r}e0"

@@ -4,7 +4,6 @@ Nothing is ever written under a name taken from an archive, so no member can lea
 """
 
 import bz2
-import gzip
 import lzma
 import os
 import shutil
@@ -12,10 +11,12 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -24,10 +25,18 @@ import pyarrow as pa
 from acaf_core.data.limits import Limits
 from acaf_core.errors import InputError
 
-_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": partial(pa.CompressedInputStream, compression="gzip"),  # faster than Python's own
+    b"\x28\xb5\x2f\xfd": partial(pa.CompressedInputStream, compression="zstd"),
+    b"\x04\x22\x4d\x18": partial(pa.CompressedInputStream, compression="lz4"),
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, UnicodeDecodeError)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_CLUTTER = {"__MACOSX", "Thumbs.db", "desktop.ini", "_SUCCESS", "_metadata", "_common_metadata"}
 _DEEPEST = 3
+_UNMEASURED_SHARE = 1 / 32  # of the limit: so much is read before the packed files are measured
 
 
 @dataclass(frozen=True)
@@ -45,11 +54,10 @@ class InputFile:
         total = 0
         with _undamaged(self.name), self.opener() as stored:
             stream: Any = self.unpacker(stored) if self.unpacker else stored
-            if self.unpacker is gzip.open:  # Python's own unpacks a few kilobytes at a time, which is slower
-                stream = pa.CompressedInputStream(stored, "gzip")
             while chunk := stream.read(size):
                 total += len(chunk)
                 self.allowance.unpack(self, total, self.name)
+                self.allowance.measure_if_large()
                 yield chunk, min(1.0, stored.tell() / max(self.size, 1))
 
 
@@ -59,6 +67,7 @@ class Allowance:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.files = self.stored = self._unpacked = 0
+        self.unmeasured: list[InputFile] = []  # packed, so that their size shows only by unpacking them
         self._sizes: dict[object, int] = {}
 
     def count(self, files: int, stored: int, place: str) -> None:
@@ -71,6 +80,13 @@ class Allowance:
         self._unpacked += max(0, size - self._sizes.get(key, 0))
         self._sizes[key] = max(size, self._sizes.get(key, 0))
         self.limits.check("unpacked_bytes", self._unpacked, place)
+
+    def measure_if_large(self) -> None:
+        """Unpack everything once and keep nothing, so that what is too large is refused before it fills the memory."""
+        if self._unpacked > _UNMEASURED_SHARE * self.limits.unpacked_bytes:
+            packed, self.unmeasured = self.unmeasured, []
+            for source in packed:
+                deque(source.chunks(2**20), maxlen=0)
 
 
 @contextmanager
@@ -91,7 +107,10 @@ def _undamaged(name: str) -> Iterator[None]:
 def open_sources(paths: Iterable[Path | str], limits: Limits) -> Iterator[list[InputFile]]:
     with ExitStack() as stack:
         finder = _Finder(Allowance(limits), stack)
-        files = [file for path in paths for file in finder.walk(Path(path))]
+        given = [Path(path) for path in paths]
+        files = [
+            file for path, folder in zip(given, _folders(given), strict=True) for file in finder.walk(path, folder)
+        ]
         sources = [
             source
             for path, name, alone in files
@@ -102,6 +121,15 @@ def open_sources(paths: Iterable[Path | str], limits: Limits) -> Iterator[list[I
         yield sources
 
 
+def _folders(paths: list[Path]) -> list[str]:
+    """For each path, the folders that tell it from the others, or that hold a key such as symbol=AAPL."""
+    folders = [(path if path.is_dir() else path.parent).resolve().parts for path in paths]
+    shared = [level[0] for level in takewhile(lambda level: len({*level}) == 1, zip(*folders, strict=False))]
+    while shared and "=" in shared[-1]:
+        shared = shared[:-1]
+    return ["".join(f"{part}/" for part in parts[max(1, len(shared)) :]) for parts in folders]
+
+
 def _slashed(name: str) -> str:
     """Some Windows programs write backslashes into archives."""
     return name.replace("\\", "/")
@@ -109,7 +137,7 @@ def _slashed(name: str) -> str:
 
 def _hidden(name: str) -> bool:
     parts = [part for part in PurePosixPath(_slashed(name)).parts if part != ".."]
-    return any(part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db", "desktop.ini") for part in parts)
+    return any(part.startswith((".", "~$")) or part in _CLUTTER for part in parts)
 
 
 class _Finder:
@@ -117,20 +145,20 @@ class _Finder:
         self.allowance, self.stack = allowance, stack
         self._spooled = 0
 
-    def walk(self, path: Path) -> Iterator[tuple[Path, str, bool]]:
+    def walk(self, path: Path, within: str) -> Iterator[tuple[Path, str, bool]]:
         if not path.exists():
             raise InputError(f"{path.name}: There is no such file or folder. Check the name.")
         if not path.is_dir():
             if not path.is_file():  # a pipe can be read only once
                 with path.open("rb") as pipe:
                     kept = self._spool(pipe, path.name)
-            yield self._counted(path if path.is_file() else kept, path.name, True)
+            yield self._counted(path if path.is_file() else kept, within + path.name, True)
             return
         for folder, folders, names in os.walk(path):
             folders[:] = sorted(name for name in folders if not _hidden(name))
             for file in (Path(folder, name) for name in sorted(names) if not _hidden(name)):
                 if file.is_file():
-                    yield self._counted(file, file.relative_to(path).as_posix(), False)
+                    yield self._counted(file, within + file.relative_to(path).as_posix(), False)
 
     def _counted(self, path: Path, name: str, alone: bool) -> tuple[Path, str, bool]:
         self.allowance.count(1, path.stat().st_size, name)
@@ -149,7 +177,10 @@ class _Finder:
         is_zip, is_tar = start.startswith((b"PK\x03\x04", b"PK\x05\x06")), start[257:262] == b"ustar"
         kind = "parquet" if start.startswith(b"PAR1") else "workbook" if start[:4] == b"\xd0\xcf\x11\xe0" else "text"
         if kind == "text" and not (is_zip or is_tar or start.startswith(tuple(_COMPRESSIONS))):
-            yield InputFile(name, kind, size, opener, unpacker, self.allowance, alone)
+            text = InputFile(name, kind, size, opener, unpacker, self.allowance, alone)
+            if unpacker or depth:
+                self.allowance.unmeasured.append(text)
+            yield text
             return
         with _undamaged(name):
             if unpacker or isinstance(stored, zipfile.ZipExtFile):  # these formats need to seek

@@ -4,14 +4,19 @@ import re
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+import numpy as np
+
+from acaf_core.data.cells.dates import rough_moments
 from acaf_core.data.cells.numbers import rough_number
-from acaf_core.data.cells.vocabulary import DATE_ROLES, VALUE_ROLES, WEEKDAY, plain, role
+from acaf_core.data.cells.vocabulary import DATE_ROLES, SINCE_MIDNIGHT, VALUE_ROLES, WEEKDAY, plain, role
 from acaf_core.data.files.decoding import NoTable
 from acaf_core.data.options import AmbiguousInput, ImportOptions
+from acaf_core.data.tables.companions import left_out
 from acaf_core.data.tables.date_column import date_kind
 from acaf_core.data.tables.naming import date_in_name
 from acaf_core.data.tables.plan import Columns, Keys, Plan, Strand, Values, When
 from acaf_core.data.tables.table import Table
+from acaf_core.data.tables.unnamed import sample_numbers
 from acaf_core.data.tables.value_columns import choose_values
 from acaf_core.errors import InputError
 
@@ -27,7 +32,7 @@ def plan_columns(table: Table, options: ImportOptions, without: tuple[int, ...] 
     keys = _keys(columns, when)
     taken = {*when.columns, *keys.columns.values(), *without}
     columns.numeric = [column for column in columns.numeric if column not in taken]
-    values = choose_values(columns, when, keys)
+    values = choose_values(columns, keys)
     if not when.kind and values.role != "maxima" and options.content != "maxima":
         message = f"{columns.place}: There are no dates that can be read. Add a column of dates such as 2024-03-28"
         if len(values.columns) > 1 or keys.columns or columns.headings.has_fields:
@@ -35,20 +40,39 @@ def plan_columns(table: Table, options: ImportOptions, without: tuple[int, ...] 
         raise UndatedNumbers(f"{message}, or say that these are ready maxima.", "content", [("maxima", "Ready maxima")])
     if values.role == "maxima":
         keys = Keys({"ticker": found[0]} if (found := columns.headings.with_role("source", "ticker")) else {})
-    return Plan(table, columns.headings, _strands(columns, when, values), keys, values)
+    strands = _strands(columns, when, values)
+    taken |= {column for strand in strands for column in strand.when.columns}
+    groups = (c for c in columns.headings.with_role("group") if c not in values.columns and c not in taken)
+    return Plan(
+        table, columns.headings, strands, keys, values, options, next(groups, None), left_out(columns, values, taken)
+    )
 
 
 def _when(columns: Columns) -> When:
     table, headings, date = columns.table, columns.headings, columns.table.date
     if date is None:
-        is_one_day = headings.with_role("ticker", "identifier", "name") or "clock" in columns.contents
+        is_keyed = headings.with_role("ticker", "identifier", "name", "time") or columns.options.ticker_column
+        is_one_day = is_keyed or "clock" in columns.contents or (headings.has_fields and len(table.sample) == 1)
         return _with_time(columns, When(None, "name")) if is_one_day and date_in_name(table) else When(None, "")
     heading = headings.texts[date] if role(headings.texts[date]) in DATE_ROLES else "date"
     kind = date_kind(table.cells(date), heading) or "written"
     parts = [found[0] for part in ("year", "month", "day") if (found := headings.with_role(part))]
     if kind == "year" and len(parts) > 1 and parts[0] == date:
         return _with_time(columns, When(date, "parts", parts=tuple(parts)))
-    return _with_time(columns, When(date, kind))
+    return _with_time(columns, When(date, "minguo" if _counts_minguo_years(table, date, heading) else kind))
+
+
+def _counts_minguo_years(table: Table, date: int, heading: str) -> bool:
+    """Taiwan's year 98 is 2009, where the file's name says so, or a Chinese heading and the weekdays do."""
+    found = [re.fullmatch(r"([6-9]\d)[-/年](\d\d?)[-/月](\d\d)日?", cell) for cell in table.cells(date)]
+    dates = [match.groups() for match in found if match]
+    if not dates or not found[0]:
+        return False
+    if re.search(rf"(?<!\d){int(dates[0][0]) + 1911}(\d\d){{0,2}}(?!\d)", table.grid.name) and not heading.isascii():
+        return True
+    readings = (rough_moments([f"{int(y) + base}-{m}-{d}" for y, m, d in dates]) for base in (1900, 1911))
+    sundays, as_minguo = (np.sum(days % 7 == 3) for days in readings)
+    return bool(heading == "日期" and sundays > 1 and not as_minguo)
 
 
 def _with_time(columns: Columns, when: When, among: range | None = None) -> When:
@@ -59,31 +83,48 @@ def _with_time(columns: Columns, when: When, among: range | None = None) -> When
         if not columns.headings.has_fields:  # ORA is a ticker, whose prices may be whole numbers
             named = [column for column in named if not re.fullmatch("[A-Z]{3}", columns.headings.texts[column])]
         clocks = [column for column in named + others if columns.contents[column] == "clock"]
-        numbers = [c for c in named if columns.headings.meanings[c][0] == "time" and _time_kind(columns.table.cells(c))]
-        if not any(columns.headings.texts) and when.date is not None and _is_bare_time(columns.table, when.date):
+        numbers = [c for c in named if columns.headings.meanings[c][0] == "time" and _time_kind(columns, c)]
+        if not any(columns.headings.texts) and when.date is not None and _is_bare_time(columns, when.date):
             numbers = [when.date + 1]
         time = next(iter(clocks + numbers), None)
         hours, minutes = ([c for c in columns.headings.with_role(part) if c in others] for part in ("hour", "minute"))
         if time is None and hours and (minutes or columns.headings.has_fields):
             return replace(when, time=hours[0], time_kind="hour", minute=next(iter(minutes), None))
-    return (
-        when if time is None else replace(when, time=time, time_kind=_time_kind(columns.table.cells(time)) or "clock")
-    )
+    return when if time is None else replace(when, time=time, time_kind=_time_kind(columns, time) or "clock")
 
 
-def _time_kind(cells: list[str]) -> str:
-    whole = [cell.removesuffix(".0") for cell in cells]
-    if cells and all(re.fullmatch(r"[0-9]{1,9}", cell) for cell in whole):
-        digits = max(map(len, whole))
-        return "hhmmssfff" if digits > 6 else "hhmm" if digits <= 4 and any(int(c) % 100 for c in whole) else "hhmmss"
-    if cells and all(re.fullmatch(r"[0-2]?[0-9]\.[0-5][0-9]\.[0-5][0-9]", cell) for cell in cells):
-        return "dotted"
-    return "fraction" if cells and all(re.fullmatch(r"0([.,]\d+)?(e-?\d+)?", cell) for cell in cells) else ""
+def _time_kind(columns: Columns, column: int) -> str:
+    """How a column of bare numbers holds times of day, or "" if it does not."""
+    cells = columns.table.cells(column)
+
+    def all_are(pattern: str) -> bool:
+        return bool(cells) and all(re.fullmatch(pattern, cell) for cell in cells)
+
+    if (said := SINCE_MIDNIGHT.fullmatch(plain(columns.names[column]))) and all_are(r"[0-9]+([.,][0-9]+(e0)?)?"):
+        return {"milli": "ms", "micro": "us", "nano": "ns"}.get(said["unit"], said["unit"])
+    if all_are(r"[0-9]{1,9}(\.0)?"):
+        whole = [int(float(cell)) for cell in cells]
+        digits = max(len(cell.removesuffix(".0")) for cell in cells)
+        kind = "hhmmssfff" if digits > 6 else "hhmm" if digits <= 4 and any(n % 100 for n in whole) else "hhmmss"
+        clocks = [n // 1000 if kind == "hhmmssfff" else n for n in whole]
+        if sum(n % 100 >= 60 or (kind != "hhmm" and n // 100 % 100 >= 60) for n in clocks) <= 0.1 * len(clocks):
+            return kind
+        return "min" if max(whole) <= 1440 else "s" if max(whole) <= 86_400 else "ms"  # no clock shows 3:60
+    spellings = {
+        "dotted": r"[0-2]?[0-9]\.[0-5][0-9]\.[0-5][0-9]",
+        "fraction": r"0([.,]\d+)?(e-?\d+)?",
+        "hh.mm": r"[0-2]?[0-9]\.[0-5][0-9]",
+        "hour": r"[01]?[0-9][ -]?[AaPp][Mm]",
+        "s": r"[1-7][0-9]{4}\.[0-9]+(e0)?",
+    }
+    kind = next((kind for kind, pattern in spellings.items() if all_are(pattern)), "")
+    return "" if kind == "s" and np.ptp(sample_numbers(columns.table, [column])) < 31 else kind  # or Excel's days
 
 
-def _is_bare_time(table: Table, date: int) -> bool:
+def _is_bare_time(columns: Columns, date: int) -> bool:
     """With no heading, 930 after a date is a time if dates repeat and no minute passes 59."""
-    if date + 2 >= table.width or not _time_kind(table.cells(date + 1)).startswith("hh"):
+    table = columns.table
+    if date + 2 >= table.width or not _time_kind(columns, date + 1).startswith("hh"):
         return False
     stamps = [(row[date], row[date + 1].removesuffix(".0")) for row in table.sample]
     days_repeat = len({day for day, _ in stamps}) < len(stamps) / 2
@@ -101,7 +142,8 @@ def _keys(columns: Columns, when: When) -> Keys:
     for key in ("identifier", "ticker", "qualifier", "name"):
         labels = [c for c in columns.headings.with_role(key) if c != when.date and _is_label(columns, c, stamps)]
         if labels:
-            found[key] = labels[0]
+            varied = [c for c in labels if key == "qualifier" and len(set(columns.table.cells(c))) > 1]
+            found[key] = (varied + labels)[0]
     name = found.pop("name", None)
     if "identifier" in found or "ticker" in found:
         return Keys(found)
@@ -132,12 +174,15 @@ def _could_be_tickers(columns: Columns, column: int, stamps: list[tuple[str, ...
     cells, kind = columns.table.cells(column), columns.headings.meanings[column][0]
     is_text = columns.contents[column] == "text" or all(cell.isalpha() and cell.isupper() for cell in cells)
     holds_fields = kind == "field" and any(role(cell) in VALUE_ROLES for cell in cells)
-    if not is_text or kind not in ("", "field", "qualifier") or holds_fields or len(cells) < len(stamps):
+    dates_repeat = len(set(stamps)) < 0.7 * len(stamps)
+    # The cells count for more than the heading: T may head tickers, and sectors may be the series.
+    is_free = kind in ("", "field", "qualifier") or len(columns.headings.texts[column]) == 1
+    if not is_text or not (is_free or (dates_repeat and kind == "group")) or holds_fields or len(cells) < len(stamps):
         return False
     words = {plain(cell) for cell in cells}
     if words <= {"true", "false", "buy", "sell", "b", "s"} or (len(words) > 4 and all(map(WEEKDAY.fullmatch, words))):
         return False
-    if len(set(stamps)) < 0.7 * len(stamps):
+    if dates_repeat:
         return len(words) > 1 and len(set(zip(stamps, cells, strict=True))) > 0.9 * len(stamps)
     is_wide = len({columns.headings.tickers[column] for column in columns.numeric} - {""}) > 1
     return len(list(groupby(cells))) == len(set(cells)) <= max(1, len(cells) / 4) and not is_wide

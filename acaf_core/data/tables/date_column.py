@@ -4,13 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from acaf_core.data.cells.dates import parse_day, stamp_kind
-from acaf_core.data.cells.numbers import has_number
+from acaf_core.data.cells.dates import parse_day, rough_moments, stamp_kind
+from acaf_core.data.cells.numbers import has_number, rough_number
 from acaf_core.data.cells.vocabulary import DATE_ROLES, LETTERS, meaning, role
 from acaf_core.data.files.grid import Row
+
+_LABELS = ("ticker", "identifier", "time", "hour", "minute")
+
+
+class _Candidate(NamedTuple):
+    column: int
+    kind: str
+    heading: str
+    score: tuple[int, ...]
 
 
 def names_dates(*headings: str) -> bool:
@@ -23,12 +33,10 @@ def find_dates(rows: list[Row], lowest: int, chosen: int | None) -> tuple[int, l
     width = max(map(len, numeric), default=0)
     columns: Iterable[int] = sorted({*range(min(width, 30)), *range(max(0, width - 10), width)})
     sample = numeric[:8] + numeric[8 :: max(1, len(numeric) // 16)]
-    best: tuple[tuple[int, ...], int, str] | None = None
+    candidates = []
     for column in columns if chosen is None else [chosen]:
-        cells = [row[column] for row in sample if column < len(row) and row[column]]
-        above = [row[column] for row in rows[:50] if column < len(row) and not row[column][-1:].isdigit()]
-        words = [word for word in above if role(word) or word == "t"]
-        heading = "date" if chosen is not None else next(filter(names_dates, words), words[-1] if words else "")
+        cells = [cell for cell in _cells(sample, column) if cell]
+        heading = "date" if chosen is not None else _heading(rows, column)
         kind = date_kind(cells, heading) or (date_kind(cells[len(cells) // 2 :], heading) if len(cells) > 8 else "")
         if not kind or len(cells) < 0.3 * len(sample) or (kind == "serial" and not heading and column > 2):
             continue
@@ -36,13 +44,47 @@ def find_dates(rows: list[Row], lowest: int, chosen: int | None) -> tuple[int, l
         detail = len(set(cells)) if kind in ("written", "compact", "epoch") else 1
         sure = names_dates(heading) * 2 + (kind not in ("epoch", "serial") or (not heading and len(cells[-1]) > 11))
         rank = meaning(heading)[1] if role(heading) == "date" else 500
-        score = (min(sure, 2), detail, kind == "written", -rank)
-        if not best or score > best[0]:
-            best = (score, column, kind)
-    if not best:
+        candidates.append(_Candidate(column, kind, heading, (min(sure, 2), detail, kind == "written", -rank)))
+    if not candidates:
         return None
-    _, column, kind = best
+    column, kind, *_ = max(_without_bookkeeping(candidates, rows, numeric), key=lambda candidate: candidate.score)
     return column, [column < len(row) and _is_date(row[column], kind) for row in rows]
+
+
+def _cells(rows: list[Row], column: int) -> list[str]:
+    return [row[column] if column < len(row) else "" for row in rows]
+
+
+def _heading(rows: list[Row], column: int) -> str:
+    words = [cell for cell in _cells(rows[:50], column) if not cell[-1:].isdigit() and (role(cell) or cell == "t")]
+    return next(filter(names_dates, words), words[-1] if words else "")
+
+
+def _without_bookkeeping(candidates: list[_Candidate], rows: list[Row], data: list[Row]) -> list[_Candidate]:
+    """When a row was loaded is known by its heading, or by falling on other days than a date that serves as well."""
+    if len(candidates) == 1:
+        return candidates
+    labels = [
+        _cells(data, column)
+        for column, cell in enumerate(data[len(data) // 2][:40])
+        if (rough_number(cell) is None and stamp_kind(cell) != "written")
+        or (role(_heading(rows, column)) in _LABELS and all(column != one.column for one in candidates))
+    ]
+    told_apart = {one: len(set(zip(_cells(data, one.column), *labels, strict=True))) for one in candidates}
+    serving = [
+        one
+        for one in candidates
+        if told_apart[one] >= 0.3 * max(told_apart.values()) and role(one.heading) != "aside" and one.score[0]
+    ]
+    moments = {one: rough_moments(_cells(data, one.column)) for one in candidates}
+    days = [one for one in serving if not np.any(moments[one] % 1 > 0)]
+
+    def is_bookkeeping(one: _Candidate) -> bool:
+        rivals = [day for day in days if day.score[0] >= one.score[0] and np.any(moments[one] % 1 > 0)]
+        lags = any(np.mean(np.abs(moments[one] // 1 - moments[day]) > 0) > 0.5 for day in rivals)
+        return lags or (role(one.heading) == "aside" and bool(serving))
+
+    return [one for one in candidates if not is_bookkeeping(one)]
 
 
 def _is_date(cell: str, kind: str) -> bool:
@@ -67,12 +109,13 @@ def date_kind(cells: list[str], heading: str) -> str:
         values = np.array([float(cell.replace(",", ".")) for cell in cells if stamp_kind(cell) == kind])
         # Datastream heads its dates "Code", but codes would not avoid weekends.
         weekdays = kind == "serial" and role(heading) in ("ticker", "name") and len({*values}) >= 20
-        unclaimed = not role(heading) or (weekdays and (values % 7 >= 2).all())
+        unclaimed = role(heading) in ("", "aside") or (weekdays and (values % 7 >= 2).all())
         return kind if named or (unclaimed and _runs_like_time(values, kind)) else ""
     if role(heading) in ("date", "year", "month") or not heading:
         for kind, pattern in _NUMBERED_DATES.items():
             if sum(map(bool, map(pattern.fullmatch, cells))) > 0.8 * len(cells):
                 calendar = kind != "year-month" or _months_follow(cells)
+                calendar &= kind != "minguo-digits" or not heading.isascii()
                 if calendar and (heading or (kind == "year-month" and len(set(cells)) > 2)):
                     return kind
     return ""
@@ -89,6 +132,7 @@ _NUMBERED_DATES = {
     "year": re.compile(r"(1[6-9]|20)\d\d"),
     "year-month": re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])"),
     "six-digits": re.compile(r"\d\d[0-3]\d\d\d"),
+    "minguo-digits": re.compile(r"1[01]\d[01]\d[0-3]\d"),
     "year-last": re.compile(r"[0-3]?\d[0-3]\d(19|20)\d\d"),
 }
 

@@ -93,12 +93,26 @@ def _is_date(heading: str) -> bool:
 
 def _meanings(row: Row) -> list[tuple[str, int]]:
     letters = [plain(cell) for cell in row]
-    if {*"ohlc"} <= {*letters} and len(row) <= 14:
-        return [(LETTERS[k], 0) if k in LETTERS else meaning(cell) for k, cell in zip(letters, row, strict=True)]
     meanings = [meaning(cell) for cell in row]
+    if {*"ohlc"} <= {*letters} and (len(row) <= 14 or any(kind in ("adjusted", "multiplier") for kind, _ in meanings)):
+        return [(LETTERS[k], 0) if k in LETTERS else found for k, found in zip(letters, meanings, strict=True)]
+    if len(row) <= 60 and not any(kind in ("adjusted", "close") for kind, _ in meanings):
+        meanings = [
+            found if found[0] else plainer for found, plainer in zip(meanings, _without_affix(row), strict=True)
+        ]
     if any(kind == "bar" for kind, _ in meanings):  # "Máxima" is the day's high in Portuguese
         return [("bar", 0) if word == "maxima" else found for word, found in zip(letters, meanings, strict=True)]
     return meanings
+
+
+def _without_affix(row: Row) -> list[tuple[str, int]]:
+    """Beside marketHigh and marketLow, marketClose is the close."""
+    matches = (re.fullmatch(r"(.*[a-z])Close()|()[Cc]lose([A-Z][a-z].*)", cell) for cell in row)
+    affixes = [(match[1] or "", match[4] or "") for match in matches if match]
+    lower = [cell.lower() for cell in row]
+    whole = [pair for pair in affixes if all(word.join(pair).lower() in lower for word in ("high", "low"))]
+    before, after = whole[0] if len(whole) == 1 else ("", "")
+    return [meaning(cell.removeprefix(before).removesuffix(after)) for cell in row]
 
 
 def _field_score(table: Table, row: Row, numeric: list[int]) -> int:
@@ -106,10 +120,10 @@ def _field_score(table: Table, row: Row, numeric: list[int]) -> int:
     meanings = _meanings(row)
     named = [column for column in numeric if row[column]]
     roles = [meanings[column][0] for column in named]
-    known = sum(map(bool, roles))
+    known = sum(kind not in ("", "aside", "calendar") for kind in roles)
     if "maxima" in roles:
         beside = {plain(cell) for cell in row} & {"source", "sigma"}
-        others = [kind for kind in roles if kind not in ("maxima", "other", *DATE_ROLES)]
+        others = [kind for kind in roles if kind not in ("maxima", "other", "calendar", "group", *DATE_ROLES)]
         if beside or not others or (any(row[c] == "q" for c in named) and len(named) <= 4):
             return 100 + known
     fields = sum(kind in FIELD_ROLES for kind in roles)

@@ -4,17 +4,25 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import PurePosixPath
+from urllib.parse import unquote
+
+import numpy as np
 
 from acaf_core.data.cells.dates import parse_day
-from acaf_core.data.cells.vocabulary import FILE_NOISE
+from acaf_core.data.cells.vocabulary import FILE_NOISE, month_number, role
 from acaf_core.data.tables.table import Table
 
-_EXTENSIONS = re.compile(r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|pq|gz|bz2|xz|zip|tar|tgz))+$", re.IGNORECASE)
+_EXTENSIONS = re.compile(
+    r"(\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|parquet|pq|(nd)?jsonl?|html?|xml|snappy|gz|bz2|xz|zstd?|lz4|zip|tar|tgz))+$",
+    re.IGNORECASE,
+)
 _PERIODS = re.compile(
-    r"(?<![^\W_])(\d\d?[-.]\d\d?[-.]\d{4}|(19|20)\d\d([-_.]?\d\d){0,2}|\d{8,}|q[1-4]|(part|chunk)[-_ ]?\d+)"
+    r"(?<![^\W_])(\d\d?[-.]\d\d?[-.]\d{4}|(19|20)\d\d([-_.]?\d\d){0,2}|\d{8,}|(part|chunk)[-_ ]?\d+(-[0-9a-f]{8}-.*)?"
+    r"|(19|20)\d\d[qhmw]\d\d?|[qh][1-4](19|20)\d\d|q[1-4]|fy\d{2,4})"
     r"(?![^\W_])|\(\d+\)",
     re.IGNORECASE,
 )
+_MONTH = re.compile(r"(?<![^\W_])(\d{2,4})?([^\W\d_]{3,9})(\d{2,4})?(?![^\W_])")
 _DEFAULT_SHEET = re.compile(r"(sheet|worksheet|tabelle|feuil|hoja|foglio|planilha|blad|лист|工作表|シート) ?\d*", re.I)
 
 
@@ -61,24 +69,52 @@ def inferred(table: Table, title: str = "") -> tuple[Label, str]:
     grid = table.grid
     parts = [_EXTENSIONS.sub("", part) for part in PurePosixPath(grid.file).parts[::-1]]
     sheet = grid.sheet if grid.sheet and not _DEFAULT_SHEET.fullmatch(grid.sheet) else ""
-    candidates = [(tidy(title), "a title"), (_gist(sheet), "sheet name"), *((_gist(p), "file name") for p in parts)]
+    keys = path_keys(table)
+    candidates = [(tidy(keys.get(kind, "")), "folder name") for kind in ("ticker", "identifier", "name")]
+    candidates += [(tidy(title), "a title"), (_gist(sheet, table), "sheet name")]
+    candidates += [(_gist(part, table), "file name") for part in parts if not _keyed(part)]
     name, origin = next(((name, origin) for name, origin in candidates if name), (tidy(sheet or parts[0]), "file name"))
     key = _key(name) if any(name for name, _ in candidates) else ""
     full_name = tidy(grid.sheet or parts[0])
     return Label(key, name, grid.name, full_name, inferred=True), origin
 
 
-def _gist(name: str) -> str:
+def _keyed(part: str) -> re.Match[str] | None:
+    """EURUSD=X and CL=F are tickers."""
+    pair = re.fullmatch(r"([^\W\d]\w*)=(.+)", part)
+    return pair if pair and (role(pair[1]) or not re.match(r"[XF](?![^\W_])", pair[2], re.IGNORECASE)) else None
+
+
+def path_keys(table: Table) -> dict[str, str]:
+    """What folders such as symbol=AAPL/year=2024 say, by the role of each key."""
+    pairs = (_keyed(_EXTENSIONS.sub("", part)) for part in PurePosixPath(table.grid.file).parts)
+    return {role(pair[1]): unquote(pair[2]) for pair in pairs if pair}
+
+
+def _gist(name: str, table: Table) -> str:
     if re.fullmatch(r"\d{4}\.[A-Za-z]{1,3}", name):  # 2020.HK is a ticker, not a year
         return name
     words = FILE_NOISE.sub(" ", _PERIODS.sub(" ", re.sub(r"(?<=[a-z])(?=Data)", " ", tidy(name))).replace("_", " "))
+    words = _MONTH.sub(lambda word: " " if _is_own_month(word, table) else word[0], words.strip(" -.,"))
     return " ".join(words.split()).strip(" -.,")
 
 
+def _is_own_month(word: re.Match[str], table: Table) -> bool:
+    """Mar is the month where the rows are of March. At the start of a name, MAR and mar are still a ticker."""
+    month = month_number(word[2])
+    if not month or (word.start() == 0 and len(word[0]) <= 4 and not word[0].istitle()):
+        return False
+    days = table.moments[~np.isnan(table.moments)].astype("datetime64[D]")
+    return not len(days) or bool(np.mean(days.astype("datetime64[M]").astype(int) % 12 + 1 == month) > 0.7)
+
+
 def date_in_name(table: Table) -> str:
-    """For a table of one day's prices: the date that its sheet, title or file is named after."""
+    """For a table of one day's prices: the date that its sheet, title, file or folders are named after."""
     titles = [" ".join(row) for row in table.above[:-1]]
-    for text in (table.grid.sheet or "", PurePosixPath(table.grid.file).name, *titles):
+    keys, path = path_keys(table), PurePosixPath(table.grid.file)
+    keyed = "-".join(keys.get(part, "").zfill(2) for part in ("year", "month", "day"))
+    named = [keys.get("date", ""), keyed, table.grid.sheet or "", path.name, *titles]
+    for text in (*named, *path.parent.parts[::-1], re.sub(r"/(?=\d\b)", "/0", str(path))):
         for pattern, spelling in (
             (r"((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)", "{}-{}-{}"),
             (r"(\d\d)[-_./]?(\d\d)[-_./]?((?:19|20)\d\d)", "{}/{}/{}"),

@@ -1,7 +1,7 @@
 """What is known of a table's columns, and what is decided about them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from acaf_core.data.cells.dates import stamp_kind
 from acaf_core.data.cells.numbers import rough_number
@@ -9,7 +9,8 @@ from acaf_core.data.cells.vocabulary import MISSING
 from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.repairs import some
 from acaf_core.data.tables.headings import Headings, read_headings
-from acaf_core.data.tables.table import Table, column_named, column_names
+from acaf_core.data.tables.table import Table, column_named, column_names, numbers_columns
+from acaf_core.data.tables.unnamed import bar_columns, price_like
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,15 @@ class Values:
     are_series: bool = False  # each heading is a ticker
     spare: frozenset[int] = frozenset()  # of the columns: those that show no number yet, but may further down
     only: tuple[int, str] | None = None  # keep the rows that have this field name in this column
-    factors: tuple[tuple[int, int], ...] = ()  # columns that adjust the price, each with its power
-    left_out: tuple[str, ...] = ()
+    divisor: int | None = None  # a column of cumulative splits
+    beside: Mapping[str, Mapping[int, int]] = field(default_factory=dict)  # by kind, each value column's companion
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    column: str
+    reason: str
+    may_be_series: bool
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,9 @@ class Plan:
     strands: tuple[Strand, ...]
     keys: Keys
     values: Values
+    options: ImportOptions  # with the answers given for these headings
+    group: int | None  # the column of sectors
+    left_out: tuple[LeftOut, ...]
 
     @property
     def names(self) -> list[str]:
@@ -87,6 +98,10 @@ class Columns:
         self.headings = read_headings(table, headed, as_series=False)
         if options.layout == "wide" and not any(self.headings.tickers):
             self.headings = read_headings(table, headed, as_series=True)
+        texts = self.headings.texts
+        is_numbered = table.date is not None and numbers_columns(texts, table.date)
+        if is_numbered and (texts[-1].isdecimal() or bar_columns(table, price_like(table, self.numeric))):
+            self.headings = read_headings(replace(table, above=[]), headed, as_series=False)
         self.names = column_names(self.headings.texts)
 
     def chosen(self, option: str) -> int | None:

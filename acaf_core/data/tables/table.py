@@ -3,10 +3,13 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from acaf_core.data.cells.dates import stamp_kind
+import numpy as np
+
+from acaf_core.data.cells.dates import rough_moments, stamp_kind
 from acaf_core.data.cells.numbers import has_number, rough_number
-from acaf_core.data.cells.vocabulary import VALUE_ROLES, plain, role
+from acaf_core.data.cells.vocabulary import VALUE_ROLES, plain, role, spaced
 from acaf_core.data.files.decoding import NoTable
 from acaf_core.data.files.delimited import unwrapped
 from acaf_core.data.files.grid import Grid, Row
@@ -30,6 +33,17 @@ class Table:
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if row[column]]
+
+    @property
+    def captions(self) -> list[str]:
+        """What the titles, the sheet and the file's name say about the whole table."""
+        titles = [" ".join(row).strip() for row in self.above if sum(map(bool, row)) <= 2 and not names_dates(*row)]
+        return [spaced(text) for text in (*titles[:12], self.grid.sheet or "", self.grid.file.rpartition("/")[2])]
+
+    @cached_property
+    def moments(self) -> np.ndarray:
+        """For each row of the sample, roughly, in days from 1970; NaN where unknown."""
+        return rough_moments([row[self.date] if self.date is not None else "" for row in self.sample])
 
 
 def find_table(grid: Grid, options: ImportOptions) -> Table:
@@ -67,6 +81,8 @@ def _upright(grid: Grid, options: ImportOptions) -> Table:
     if chosen is not None and not dated:
         raise InputError(f'{grid.name}: The column "{wanted}" has no dates that can be read. Choose another.')
     date, fits = dated or (None, [has_number(row) for row in rows])
+    if date is not None and not lowest:
+        lowest = next((index + 1 for index, row in enumerate(rows[:3]) if numbers_columns(row, date)), 0)
     fits[:lowest] = [False] * lowest
     if not any(fits):
         raise NoTable(
@@ -78,7 +94,7 @@ def _upright(grid: Grid, options: ImportOptions) -> Table:
     data = [row for row, fit in zip(rows[start:], fits[start:], strict=True) if fit] or [rows[start]]
     usual = Counter(map(len, data)).most_common(1)[0][0]
     heading = max(above[-3:], key=lambda row: sum(map(bool, row)), default=[])
-    if date == 0 and len(heading) == usual - 1 > 0 and data[0][-1] and all(heading) and not names_dates(heading[0]):
+    if len(heading) == usual - 1 > 0 and data[0][-1] and all(heading) and _lacks_first(heading, date):
         above = [["", *row] if row is heading else row for row in above]  # R leaves the row names' column unnamed
         heading = ["", *heading]
     # The heading sets the width, so that rows split by unquoted commas are caught and not read askew.
@@ -87,6 +103,21 @@ def _upright(grid: Grid, options: ImportOptions) -> Table:
     sample = data[: max(12, _SAMPLE_CELLS // width)]
     above, sample = ([(row + [""] * width)[:width] for row in part] for part in (above, sample))
     return Table(grid, start, width, above, sample, date)
+
+
+def numbers_columns(row: Row, date: int) -> bool:
+    """Such as 0, 1, 2 or V1, V2, V3, over the dates too: a program's stand-ins for headings."""
+    found = [re.fullmatch(r"(\D{0,12})(\d{1,5})", cell) for cell in row if cell]
+    numbered = [(match[1], int(match[2]) - index) for index, match in enumerate(found) if match]
+    return (
+        len(numbered) == len(found) > 1 and any(row[date : date + 1]) and len({*numbered}) == 1 and numbered[0][1] < 2
+    )
+
+
+def _lacks_first(heading: Row, date: int | None) -> bool:
+    if date is None or names_dates(*heading[date : date + 1]):
+        return False
+    return date == 0 or names_dates(heading[min(date, len(heading)) - 1])
 
 
 def _first_row(rows: list[Row], fits: list[bool], date: int | None, lowest: int) -> int:

@@ -3,8 +3,8 @@
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
+import pandas as pd
 
-from acaf_core.data.cells.dates import parse_day
 from acaf_core.data.cells.numbers import rough_number
 from acaf_core.data.tables.table import Table
 
@@ -15,7 +15,29 @@ def is_counter(cells: list[str]) -> bool:
     return sum(abs(int(b) - int(a)) == 1 for a, b in pairwise(cells)) > 0.8 * (len(cells) - 1)
 
 
-def _numbers(table: Table, columns: list[int]) -> np.ndarray:
+def follows_calendar(table: Table, column: int) -> bool:
+    """Whole numbers that the date gives, such as the day of the month, or that flag some dates."""
+    if not all(len(cell) < 11 and cell.removesuffix(".0").isdecimal() for cell in table.cells(column)):
+        return False
+    values = sample_numbers(table, [column])[0]
+    known = np.isfinite(values) & np.isfinite(table.moments)
+    distinct = set(values[known].tolist())
+    if known.sum() < 8 or len(distinct) < 2:
+        return False
+    steps = np.sign(np.diff(values[known]))
+    if len(distinct) > 2 and min(np.mean(steps > 0), np.mean(steps < 0)) > 0.3:  # it wanders, as a price does
+        return False
+    days = table.moments[known].astype(np.int64)
+    dates = pd.DatetimeIndex(days.astype("datetime64[D]"))
+    parts = [dates.day, dates.day_of_week, dates.day_of_year, dates.month, dates.quarter, dates.year, dates.year % 100]
+    parts += [dates.isocalendar().week, dates.year * 100 + dates.month, table.moments[known] % 1 * 24 // 1]
+    parts += [dates.strftime(week).astype(int) for week in ("%U", "%W")] + [dates.strftime("%Y%m%d").astype(int)]
+    leads = [set((values[known] - np.asarray(part, float)).tolist()) for part in parts]
+    counts_days = min(distinct) > 10_000 and len(set((values[known] - days).tolist())) == 1
+    return distinct == {0, 1} or counts_days or any(len(lead) == 1 and lead <= {-1, 0, 1, 2} for lead in leads)
+
+
+def sample_numbers(table: Table, columns: list[int]) -> np.ndarray:
     """A row for each of the columns."""
     values = np.array([[rough_number(row[column]) for row in table.sample] for column in columns], float)
     return np.where(np.abs(values) < 1e100, values, np.nan) * (np.abs(values) > 1e-100)  # ratios must not overflow
@@ -30,7 +52,7 @@ def _steps(values: np.ndarray) -> np.ndarray | None:
 def price_like(table: Table, columns: list[int]) -> list[int]:
     """The columns that move a little at a time, up and down, unlike volumes, ids and clocks."""
     found = []
-    for column, values in zip(columns, _numbers(table, columns), strict=True):
+    for column, values in zip(columns, sample_numbers(table, columns), strict=True):
         if (steps := _steps(values)) is not None and np.nanmin(values) < 1e9:
             only_rises = len(steps) >= 8 and np.nanmax(values % 1) == 0 and (steps.min() >= 0 or steps.max() <= 0)
             if not only_rises and (not len(steps) or np.mean(np.abs(steps) < 0.2) > 0.8):
@@ -40,20 +62,19 @@ def price_like(table: Table, columns: list[int]) -> list[int]:
 
 def erratic(table: Table, columns: list[int]) -> bool:
     """Does one of them typically change by a tenth or more from row to row, as only volumes do?"""
-    steps = (_steps(values) for values in _numbers(table, columns))
+    steps = (_steps(values) for values in sample_numbers(table, columns))
     jumps = any(moves is not None and len(moves) >= 10 and np.median(np.abs(moves)) > 0.12 for moves in steps)
     return jumps and not _is_shuffled(table)
 
 
 def _is_shuffled(table: Table) -> bool:
-    days = [day for cell in ([] if table.date is None else table.cells(table.date)) if (day := parse_day(cell))]
-    steps = np.diff(np.array([day[:2] for day in days], float).reshape(-1, 2), axis=0)  # day first, and month first
-    return len(days) > 1 and max(np.mean(steps >= 0, axis=0).max(), np.mean(steps <= 0, axis=0).max()) < 0.8
+    steps = np.diff(table.moments[~np.isnan(table.moments)])
+    return len(steps) > 0 and max(np.mean(steps >= 0), np.mean(steps <= 0)) < 0.8
 
 
 def shadow_each_other(table: Table, columns: list[int]) -> bool:
     """As a bid does its ask."""
-    for one, other in combinations(_numbers(table, columns) if len(columns) <= 6 else [], 2):
+    for one, other in combinations(sample_numbers(table, columns) if len(columns) <= 6 else [], 2):
         both = np.isfinite(one) & np.isfinite(other)
         if both.any() and np.median(np.abs(one[both] - other[both]) - 0.005 * np.abs(one[both])) < 0:
             return True
@@ -62,7 +83,7 @@ def shadow_each_other(table: Table, columns: list[int]) -> bool:
 
 def move_as_one(table: Table, columns: list[int]) -> bool:
     """As a day's open and close do: different series drift apart."""
-    values = _numbers(table, columns)
+    values = sample_numbers(table, columns)
     values = values[:, (values > 0).all(axis=0)]
     return values.shape[1] >= 20 and bool(np.median(values.max(axis=0) / values.min(axis=0)) < 1.02)
 
@@ -71,7 +92,7 @@ def bar_columns(table: Table, columns: list[int]) -> list[int]:
     """Four neighbours of which one is always highest and one lowest, all close together: the open and the close."""
     for first in range(len(columns) - 3):
         four = columns[first : first + 4]
-        values = _numbers(table, four)
+        values = sample_numbers(table, four)
         values = values[:, (np.isfinite(values) & (values > 0)).all(axis=0)]
         if not values.size or np.median(values.max(axis=0) / values.min(axis=0)) > 1.15:
             continue
@@ -88,8 +109,8 @@ def bar_columns(table: Table, columns: list[int]) -> list[int]:
 
 def _close_leads(table: Table, pair: np.ndarray) -> bool:
     """Of the open and the close in unknown order: each open is near the close before it."""
-    stamps = [] if table.date is None else table.cells(table.date)
-    if pair.shape[1] < 8 or not stamps or not (stamps[0][:4] + stamps[-1][:4]).isdecimal():
-        return False  # only stamps that begin with the year, or are numbers, sort as text
-    first, second = pair if stamps[0] < stamps[-1] else pair[:, ::-1]
+    direction = np.nansum(np.sign(np.diff(table.moments)))
+    if pair.shape[1] < 8 or not direction:
+        return False
+    first, second = pair if direction > 0 else pair[:, ::-1]
     return bool(np.median(np.abs(second[1:] - first[:-1])) < 0.3 * np.median(np.abs(first[1:] - second[:-1])))

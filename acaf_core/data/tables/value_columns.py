@@ -1,22 +1,48 @@
 """Deciding which columns hold the values."""
 
+import re
 from dataclasses import replace
 
-from acaf_core.data.cells.vocabulary import DATE_ROLES, PRICE_ROLES, RETURN_ROLES, VALUE_ROLES, meaning, plain, role
+import numpy as np
+
+from acaf_core.data.cells.vocabulary import (
+    DATE_ROLES,
+    LOGARITHM,
+    PRICE_ROLES,
+    RETURN_ROLES,
+    VALUE_ROLES,
+    meaning,
+    plain,
+    role,
+    spaced,
+)
 from acaf_core.data.files.decoding import NoTable
+from acaf_core.data.tables.companions import with_companions
 from acaf_core.data.tables.date_column import date_kind
-from acaf_core.data.tables.plan import Columns, Keys, Values, When
-from acaf_core.data.tables.unnamed import bar_columns, erratic, is_counter, move_as_one, price_like, shadow_each_other
+from acaf_core.data.tables.plan import Columns, Keys, Values
+from acaf_core.data.tables.table import column_named
+from acaf_core.data.tables.unnamed import (
+    bar_columns,
+    erratic,
+    follows_calendar,
+    is_counter,
+    move_as_one,
+    price_like,
+    sample_numbers,
+    shadow_each_other,
+)
 
 _OWN_COLUMNS = "each series' own column"
 _OR_WIDE = "or, if each is a series of its own, the layout with a column for each series (wide)."
 
 
-def choose_values(columns: Columns, when: When, keys: Keys) -> Values:
+def choose_values(columns: Columns, keys: Keys) -> Values:
     headings, options = columns.headings, columns.options
     only = _field_rows(columns, keys) if keys.columns else None
     chosen = None if only else _chosen(columns)
-    if found := chosen or (_best_field(columns) if headings.has_fields else []):
+    if chosen and len(chosen) > 1 and not (headings.has_fields and any(headings.tickers)):
+        values = Values(tuple(chosen), _OWN_COLUMNS, are_series=True)
+    elif found := chosen or (_best_field(columns) if headings.has_fields else []):
         values = _of_field(columns, found)
     else:
         candidates = [column for column in columns.numeric if _may_be_series(columns, column)]
@@ -24,7 +50,7 @@ def choose_values(columns: Columns, when: When, keys: Keys) -> Values:
         if is_one_series or not any(headings.texts):
             values = _unnamed(columns, candidates, bool(is_one_series))
         else:
-            values = _wide(columns, candidates, when)
+            values = _wide(columns, candidates)
     if not set(values.columns) - values.spare:
         raise NoTable(f"{columns.place}: There is no column of prices beside the dates. Export the prices too.")
     if len(values.columns) > 1 and not options.layout and not chosen:
@@ -52,6 +78,13 @@ def _chosen(columns: Columns) -> list[int] | None:
         same = [c for c in columns.numeric if plain(headings.texts[c]) == plain(wanted)]
         if same := same or [c for c in columns.numeric if role(wanted) and headings.meanings[c] == meaning(wanted)]:
             return same
+    if wanted and wanted not in headings.texts and re.fullmatch(r"(column )?\d+(, ?(column )?\d+)+", wanted):
+        return sorted(
+            {
+                column_named(columns.table.grid, headings.texts, part.strip(), "value_column")
+                for part in wanted.split(",")
+            }
+        )
     column = columns.chosen("value_column")
     return None if column is None else [column]
 
@@ -85,13 +118,8 @@ def _of_field(columns: Columns, found: list[int]) -> Values:
     description = f'"{columns.names[first]}"' if headings.texts[first] else columns.names[first]
     if len({headings.texts[column] for column in found}) > 1:
         description = f"columns such as {description}"
-    factors = []
-    if kind in ("close", "crsp_price") and len(found) == 1 and not columns.options.value_column:
-        for name, power in (("divisor", -1), ("multiplier", 1)):
-            factors += [(column, power) for column in headings.with_role(name)[:1]]
-    if factors:
-        description += " adjusted by " + " and ".join(f'"{columns.names[column]}"' for column, _ in factors)
-    return Values(tuple(sorted(found)), description, kind, factors=tuple(factors))
+    values = Values(tuple(sorted(found)), description, kind)
+    return with_companions(columns, values) if kind in PRICE_ROLES else values
 
 
 def _may_be_series(columns: Columns, column: int) -> bool:
@@ -99,9 +127,14 @@ def _may_be_series(columns: Columns, column: int) -> bool:
     cells = columns.table.cells(column)
     if (not heading and not cells) or (is_counter(cells) and (not heading or {cells[0], cells[-1]} & {"0", "1"})):
         return False
+    is_whole = all(cell.removesuffix(".0").isdecimal() for cell in cells)
+    if kind in ("calendar", "aside", "group", "year", "hour", "minute") and len(heading) > 4:
+        return not is_whole  # above fractions, Industry is a sector's index
+    if cells and is_whole and columns.options.content != "maxima" and follows_calendar(columns.table, column):
+        return False
     if columns.headings.has_fields:
         return kind in ("", "quote")
-    if kind not in ("other", *DATE_ROLES):
+    if kind not in ("other", "split", *DATE_ROLES):
         return True
     if columns.options.layout == "wide" and kind == "other" and cells and price_like(columns.table, [column]):
         return True
@@ -119,13 +152,20 @@ def _spare(columns: Columns, used: list[int]) -> list[int]:
     return [column for column in words + (blank if len(used) > 1 else []) if column not in used]
 
 
-def _wide(columns: Columns, candidates: list[int], when: When) -> Values:
+def _wide(columns: Columns, candidates: list[int]) -> Values:
     spare = _spare(columns, candidates)
-    used = {*candidates, *spare, *when.columns}
-    headings = columns.headings.texts
-    left_out = tuple(name for c, name in enumerate(headings) if name and c not in used and role(name) != "date")
     description = _OWN_COLUMNS if len(candidates) != 1 else f'"{columns.names[candidates[0]]}"'
-    return Values(tuple(sorted(candidates + spare)), description, "", True, frozenset(spare), left_out=left_out)
+    role = "log_price" if _are_log_prices(columns, candidates) else ""
+    return Values(tuple(sorted(candidates + spare)), description, role, True, frozenset(spare))
+
+
+def _are_log_prices(columns: Columns, found: list[int]) -> bool:
+    """As every heading says, or a title, the sheet or the file's name."""
+    table = columns.table
+    said = all(LOGARITHM.search(spaced(columns.names[column])) for column in found) or any(
+        LOGARITHM.search(text) and re.search("price|close|level|kurs", text, re.IGNORECASE) for text in table.captions
+    )
+    return said and bool(found) and price_like(table, found) == found and np.nanmax(sample_numbers(table, found)) < 15
 
 
 def _unnamed(columns: Columns, candidates: list[int], is_one_series: bool) -> Values:

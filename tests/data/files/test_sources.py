@@ -8,10 +8,12 @@ import tarfile
 import tempfile
 import zipfile
 
+import pyarrow as pa
 import pytest
 
 from acaf_core import InputError
 from acaf_core.data import Limits, read_panel
+from acaf_core.data.files import delimited
 from tests.data.market import assert_maxima, daily_prices, expected_daily, read, repairs, write
 
 PRICES = daily_prices()
@@ -45,6 +47,8 @@ PACKED = {
     "joined_gzips": gzip.compress(WIDE[:300]) + gzip.compress(WIDE[300:]),
     "bzip2": bz2.compress(WIDE),
     "xz": lzma.compress(WIDE),
+    "zstandard": pa.compress(WIDE, "zstd", asbytes=True),
+    "lz4": pa.compress(WIDE, "lz4", asbytes=True),
     "zip": zipped(EACH),
     "tar": tarred(EACH),
     "gzip_in_zip": zipped({f"{name}.gz": gzip.compress(content) for name, content in EACH.items()}),
@@ -114,6 +118,15 @@ def test_a_limit_may_be_reached_but_not_passed(files, limit, amount, variable, t
     assert_maxima(read_panel([tmp_path], limits=Limits(**{limit: amount})), EXPECTED)
     with pytest.raises(InputError, match=f"limit.*{variable}"):
         read_panel([tmp_path], limits=Limits(**{limit: amount - 1}))
+
+
+def test_a_packed_file_past_the_limit_is_refused_before_much_of_it_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 2**16)
+    write(tmp_path, {"big.gz": gzip.compress(b"date,A,B\n" + b"2024-03-01,1.5,2.5\n" * 2**20, 1)})
+    reached = []
+    with pytest.raises(InputError, match="ACAF_MAX_UNPACKED_MB"):
+        read_panel([tmp_path], limits=Limits(unpacked_bytes=2**24), progress=lambda _, said: reached.append(said))
+    assert len(reached) * 2**16 < 2**24 / 20
 
 
 def test_many_small_archives_share_one_allowance(tmp_path):
