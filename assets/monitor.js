@@ -2,7 +2,8 @@
 (() => {
   const DOUBLE_CLICK_MILLISECONDS = 350; // a second click within this zooms out instead
   const TYPING_MILLISECONDS = 900; // a date half typed is often a valid one
-  let waiting, typedAt;
+  const LEAST_DRAG_PIXELS = 5;
+  let waiting, typedAt, pressed, clickedAt;
 
   function showAsOf(day) {
     const address = new URL(location.href);
@@ -30,15 +31,31 @@
     if (key === "Enter" && target.value && target.reportValidity()) soon(target.value, 0);
   });
 
-  document.addEventListener("pointerover", ({ target }) => {
-    const plot = target.closest?.("#risk-chart .js-plotly-plot");
-    if (!plot?.on || plot.leadsToDays) return;
-    plot.leadsToDays = true;
-    plot.on("plotly_click", ({ points, event }) => {
-      if (event.detail < 2) soon(String(points[0].x).slice(0, 10), DOUBLE_CLICK_MILLISECONDS);
-    });
-    plot.on("plotly_doubleclick", () => clearTimeout(waiting));
-  });
+  // The day nearest the pointer, if that is over the panels.
+  function dayAt(plot, { clientX, clientY }) {
+    const { xaxis, _size: area } = plot._fullLayout;
+    const box = plot.getBoundingClientRect();
+    const [x, y] = [clientX - box.left - area.l, clientY - box.top - area.t];
+    if (x < 0 || x > area.w || y < 0 || y > area.h) return null;
+    const distance = (day) => Math.abs(xaxis.d2p(day) - x);
+    const days = plot._fullData.find((trace) => trace.meta === "scales").x;
+    return String(days.reduce((best, day) => (distance(day) < distance(best) ? day : best)));
+  }
+
+  // Plotly's own click event needs a hover first, and is silent between the panels.
+  document.addEventListener("pointerdown", (event) => {
+    const plot = event.button === 0 && event.target.closest?.("#risk-chart .js-plotly-plot");
+    const isSecond = event.timeStamp - clickedAt < DOUBLE_CLICK_MILLISECONDS;
+    if (plot) clearTimeout(waiting);
+    pressed = plot && !isSecond ? { plot, x: event.clientX, y: event.clientY } : null;
+  }, true);
+  document.addEventListener("pointerup", (event) => {
+    const isClick = pressed && Math.hypot(event.clientX - pressed.x, event.clientY - pressed.y) < LEAST_DRAG_PIXELS;
+    const day = isClick && dayAt(pressed.plot, event);
+    if (!day) return;
+    clickedAt = event.timeStamp;
+    soon(day, DOUBLE_CLICK_MILLISECONDS);
+  }, true);
 
   // The clipboard's own interface is missing on a plain-HTTP intranet.
   function copyBySelecting(text) {

@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from acaf_app.figures import theme
 from acaf_app.figures.monitor_charts import risk_chart
-from acaf_app.figures.traces import band, spans, with_gaps
-from acaf_app.text.formats import Terms, day, figure, ordinal, share
+from acaf_app.figures.traces import band, spans, with_events, with_gaps
+from acaf_app.text.formats import Terms, date_range, day, figure, ordinal, share
 from acaf_app.web.uploads import safe_name
 from acaf_core.workspace import Workspace
 from tests.support.samples import fitted, maxima_csv
@@ -64,17 +65,36 @@ def test_a_thinned_band_keeps_its_extremes():
     assert (unpacked(trace["y"]).min(), unpacked(trace["y"]).max()) == pytest.approx((low.min(), low.max() + 1))
 
 
-def test_the_chart_draws_the_paths_and_shades_exactly_the_exopathic_days(tmp_path):
+def test_the_chart_draws_the_paths_and_shades_each_day_once_by_its_chance(tmp_path):
     paths = fitted(Workspace(tmp_path), maxima_csv(2000, preset="ge")).paths
     traces = risk_chart(paths, Terms(True), splits=True)["data"]
-    (exopathic,) = (trace for trace in traces if trace.get("name") == "Exopathic α₂")
-    assert np.allclose(unpacked(exopathic["y"]), paths["alpha2"])
-    shaded = np.zeros(len(paths), int)
-    for trace in (trace for trace in traces if trace.get("legendgroup") == "exopathic" and not trace["showlegend"]):
+    drawn = {trace.get("name"): unpacked(trace["y"]) for trace in traces}
+    assert np.allclose(drawn["Exopathic α₂"], paths["alpha2"])
+    assert np.allclose(drawn["Q"], 1 - np.exp(-paths["q"]))
+    shades = pd.Series("", paths.index)
+    for trace in (trace for trace in traces if "legendgroup" in trace and not trace["showlegend"]):
         for start, end in zip(trace["x"][::4], trace["x"][2::4], strict=True):
-            shaded += (paths.index >= start) & (paths.index < end)
-    assert 0 < shaded.sum() < len(paths)
-    assert np.array_equal(shaded, paths["dominant"] == "exopathic")
+            shades[(paths.index >= start) & (paths.index < end)] += trace["legendgroup"]
+    names = ["Endopathic", "Unclear", "Unclear, leaning exopathic", "Exopathic"]
+    assert set(shades) == set(names)
+    assert shades.tolist() == pd.cut(paths["p_exopathic"], [-1, 0.1, 0.5, 0.9, 1], labels=names).tolist()
+
+
+def test_events_are_marked_as_text_and_only_within_the_charts_dates():
+    days = pd.date_range("2024-01-01", periods=9)
+    chart = theme.figure([theme.line(theme.positions(days), range(9), "", "#000")], xaxis=theme.time_axis(days))
+    events = pd.DataFrame({"date": pd.to_datetime(["2023-12-31", "2024-01-09"]), "name": ["Early", "<b>Late"]})
+    marked = with_events(chart, events)["layout"]
+    assert [(note["x"], note["text"]) for note in marked["annotations"]] == [("2024-01-09", "&lt;b&gt;Late")]
+    assert [shape["x0"] for shape in marked["shapes"]] == ["2024-01-09"]
+
+
+def test_a_range_of_dates_says_what_its_ends_share_once():
+    last = pd.Timestamp("2020-03-09")
+    ranges = [
+        date_range(pd.Timestamp(first), last) for first in ("2020-03-09", "2020-03-03", "2020-02-03", "2019-03-03")
+    ]
+    assert ranges == ["9 Mar 2020", "3 to 9 Mar 2020", "3 Feb to 9 Mar 2020", "3 Mar 2019 to 9 Mar 2020"]
 
 
 def test_a_share_is_never_rounded_to_none_or_all():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from acaf_app.components.series import terms_of, whose_loss
 from acaf_app.text.formats import Terms, day, figure, ordinal, percent
-from acaf_core.model import is_degenerate
+from acaf_core.model import estimator_named, is_degenerate
 from acaf_core.risk import Day, Outlook, as_day
 from acaf_core.workspace import Analysis, PastAnalysis
 
@@ -181,13 +181,22 @@ def _rank(percentile: float) -> int:
     return min(99, max(1, int(percentile)))
 
 
+def _names_a_risk(analysis: Analysis) -> bool:
+    """Names given by role still tell calm from stress when one source would fit as well. Others then mean nothing."""
+    return analysis.summary.is_split_supported or estimator_named(analysis.fit.estimator).by_role
+
+
 def _which_risk(analysis: Analysis) -> Sentence:
     outlook = analysis.summary.outlook
     if not outlook.call:
         return []
-    if not analysis.summary.is_split_supported:
+    if not _names_a_risk(analysis):
         return [Key("No dominant risk is named"), ", as one source of risk explains these data as well as two."]
-    end = ", though this fit does not tell the two apart reliably." if is_degenerate(analysis.fit) else "."
+    end = "."
+    if is_degenerate(analysis.fit):
+        end = ", though this fit does not tell the two apart reliably."
+    elif not analysis.summary.is_split_supported:
+        end = ", though one source of risk would explain these data as well."
     chance = outlook.p_exopathic
     if outlook.call == "unclear" and chance is not None:
         leaning = f", with {RISKS['exopathic' if chance > 0.5 else 'endopathic']} risk {_sureness(chance)}"
@@ -200,7 +209,9 @@ def _which_risk(analysis: Analysis) -> Sentence:
         return [name, f" dominates{sureness} for now, but {_regime(analysis)}", end]
     if not outlook.regime_days:
         return [name, f" has just taken over{sureness}", end]
-    return [name, f" dominates{sureness}, and has had the upper hand {_since(analysis)}", end]
+    if outlook.call == "exopathic" and outlook.regime_days < len(analysis.q):
+        return [name, f" dominates{sureness}, in an episode that began on {day(outlook.regime_since)}", end]
+    return [name, f" dominates{sureness}, as it has {_since(analysis)}", end]
 
 
 def _regime(analysis: Analysis) -> str:
@@ -254,7 +265,7 @@ def _risk_fact(analysis: Analysis) -> Fact:
     if not outlook.call:
         return Fact("Tail index α", figure(outlook.alpha1.value), "Lower is riskier", "alpha")
     indices = f"α₁ {figure(outlook.alpha1.value)} · α₂ {figure(outlook.alpha2.value)}"
-    call = outlook.call.capitalize() if analysis.summary.is_split_supported else "Not named"
+    call = outlook.call.capitalize() if _names_a_risk(analysis) else "Not named"
     return Fact("Dominant risk", call, indices, "dominant")
 
 

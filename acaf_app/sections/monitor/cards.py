@@ -16,7 +16,7 @@ from acaf_core.model import STEADY, is_degenerate
 from acaf_core.workspace import Analysis
 
 # These change how the chart must be read, so they stand above it. The rest are a click away.
-ABOVE_THE_CHART = ("not_converged", "one_source", "tail_not_identified", "labels_uncertain")
+ABOVE_THE_CHART = ("not_converged", "tail_not_identified", "labels_uncertain", "prior_conflict", "price_limit")
 MOST_ALERTS = 5
 
 
@@ -31,7 +31,9 @@ def fit_notices(view: View) -> list[Component]:
         text = "Its shading may mark calm years as crises. If you refit, this fit is kept too."
         refit = job_button("Refit with the steady estimator", "fit", analysis.id, look="small", estimator=STEADY.name)
         return [notice("warn", "This fit does not tell the two risks apart reliably.", text, refit, more)]
-    return [warning_notice(warning, more) for warning in warnings if warning.code in ABOVE_THE_CHART][:1]
+    moot = () if analysis.summary.is_split_supported else ("labels_uncertain",)
+    grave = [warning for warning in warnings if warning.code in ABOVE_THE_CHART and warning.code not in moot]
+    return [warning_notice(warning, more) for warning in grave[:1]]
 
 
 def alert_notice(analysis: Analysis, title: Any = None) -> Component | None:
