@@ -3,8 +3,10 @@
 from acaf_core.data.limits import Limits
 from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOptions, Option
 from acaf_core.data.panel.append import AppendReport, Disagreement, append_panel
-from acaf_core.data.panel.maxima import Exclusion, daily_maxima, daily_moves
-from acaf_core.data.panel.panel import Panel, Reading, load_panel, save_panel
+from acaf_core.data.panel.blocks import block_bytes, block_from_bytes, cut_into_blocks, join_blocks
+from acaf_core.data.panel.gaps import longest_gap, under_usual_gap_rule
+from acaf_core.data.panel.maxima import Exclusion, daily_maxima, daily_moves, day_of, maxima_of, some_day_left
+from acaf_core.data.panel.panel import Panel, Points, Reading, load_panel, save_panel
 from acaf_core.data.panel.review import frequent_sources, price_window
 from acaf_core.data.panel.suspicion import Evidence, Suspect, examine, judged, suspects, worth_examining
 from acaf_core.data.reader import read_panel

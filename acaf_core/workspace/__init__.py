@@ -28,6 +28,7 @@ from acaf_core.workspace.modelling import backtest_analysis, fit_analysis, measu
 from acaf_core.workspace.ranking import Broken, rank_analyses
 from acaf_core.workspace.refreshing import PartialDownload, is_refresh_due, refresh
 from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.checksums import StoredFile, read_sealed, write_sealed
 from acaf_core.workspace.storage.commits import maxima_digest
 from acaf_core.workspace.storage.files import (
     DAY,
@@ -48,9 +49,10 @@ from acaf_core.workspace.storage.files import (
     staged,
     write_json,
 )
+from acaf_core.workspace.storage.inventory import find_damage, stored_files
 from acaf_core.workspace.storage.manifest import Change, RaisedAlert, Source
 from acaf_core.workspace.storage.past import PastAnalysis, as_of
 from acaf_core.workspace.storage.store import ANALYSES, DRAFTS, TRASH, TRASH_DAYS, Workspace
-from acaf_core.workspace.updating import add_days, revise_source
+from acaf_core.workspace.updating import add_days, changes_if_read_again, read_again, revise_source
 
 __all__ = ["Analysis", "Workspace", "deliver_alerts", "is_refresh_due", "warm_up"]

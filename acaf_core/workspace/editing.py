@@ -1,15 +1,18 @@
 """Quick changes. One that overwrites passes what its author saw as `seen`, and is refused if that has changed since."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
-from acaf_core.data import Exclusion
+from acaf_core.data import Exclusion, day_of
 from acaf_core.errors import InputError
 from acaf_core.model import fit_record, relabel
 from acaf_core.risk import AlertRules
-from acaf_core.workspace.alerting import withdraw_alerts
+from acaf_core.workspace.alerting import AlertReview
+from acaf_core.workspace.history import checked_reason, recorded
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import commit_data, commit_result, proposing
+from acaf_core.workspace.storage.derived.prices import ALWAYS, Days, Prices
 from acaf_core.workspace.storage.files import Conflict
 from acaf_core.workspace.storage.manifest import Manifest, Saved, Source
 from acaf_core.workspace.storage.store import Workspace
@@ -54,21 +57,45 @@ def set_watch(
     return workspace.edit(analysis_id, change)
 
 
-def exclude(workspace: Workspace, analysis_id: str, exclusion: Exclusion) -> Analysis:
+def exclude(workspace: Workspace, analysis_id: str, exclusion: Exclusion, reason: str = "") -> Analysis:
+    reason = checked_reason(reason)
     with workspace.changing_data(analysis_id) as analysis:
-        panel = analysis.panel()
-        rows = exclusion.rows(panel)
-        if rows.start == rows.stop:
+        if exclusion in analysis.exclusions:
+            return analysis
+        prices = analysis.prices()
+        if exclusion.ticker not in prices.names or not any(_covers(exclusion, prices)):
             raise InputError(f"The data has nothing for {exclusion}. Check the ticker and the date.")
-        exclusions = dict.fromkeys([*analysis.exclusions, exclusion])
-        proposal = proposing(analysis, exclusions=[one.to_json() for one in exclusions])
-        return commit_data(workspace, proposal, panel, withdraw_alerts)
+        records = [*analysis.manifest.exclusions, exclusion.to_json() | ({"reason": reason} if reason else {})]
+        return _set_exclusions(workspace, analysis, records, exclusion, f"Excluded {exclusion}.", reason)
 
 
-def include(workspace: Workspace, analysis_id: str, exclusion: Exclusion) -> Analysis:
+def include(workspace: Workspace, analysis_id: str, exclusion: Exclusion, reason: str = "") -> Analysis:
+    reason = checked_reason(reason)
     with workspace.changing_data(analysis_id) as analysis:
-        remaining = [one.to_json() for one in analysis.exclusions if one != exclusion]
-        return commit_data(workspace, proposing(analysis, exclusions=remaining), analysis.panel())
+        if exclusion not in analysis.exclusions:
+            return analysis
+        records = [record for record in analysis.manifest.exclusions if Exclusion.from_json(record) != exclusion]
+        what = f"Took back the exclusion of {exclusion}."
+        return _set_exclusions(workspace, analysis, records, exclusion, what, reason)
+
+
+def _days_of(exclusion: Exclusion) -> Days:
+    return ALWAYS if exclusion.stamp is None else (day_of(exclusion.stamp), day_of(exclusion.stamp))
+
+
+def _covers(exclusion: Exclusion, prices: Prices) -> Iterator[bool]:
+    return (rows.start < rows.stop for rows in map(exclusion.rows, prices.panels(_days_of(exclusion))))
+
+
+def _set_exclusions(
+    workspace: Workspace, analysis: Analysis, records: list[dict[str, Any]], changed: Exclusion, what: str, why: str
+) -> Analysis:
+    review = AlertReview(analysis)
+
+    def follow_up(corrected: Analysis, manifest: Manifest) -> Manifest:
+        return review(corrected, recorded(manifest, "exclusion", what, why))
+
+    return commit_data(workspace, analysis, proposing(analysis, exclusions=records), _days_of(changed), follow_up)
 
 
 def stop_asking_for(workspace: Workspace, analysis_id: str, tickers: list[str]) -> Analysis:
@@ -102,7 +129,9 @@ def rename_risks(workspace: Workspace, analysis_id: str, rule: str, seen: str) -
     def pin(manifest: Manifest, saved: Saved) -> Manifest:
         return _pin(manifest, saved.id, seen)
 
-    as_fitted = proposing(analysis, maxima=origin.maxima, exclusions=origin.exclusions)
+    as_fitted = proposing(
+        analysis, maxima=origin.maxima, maxima_sha256=origin.maxima_sha256, exclusions=origin.exclusions
+    )
     return commit_result(workspace, as_fitted, "fit", record, pin)
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from acaf_core.errors import InputError
 from acaf_core.workspace.storage.files import now
 from acaf_core.workspace.storage.manifest import Change, Manifest
+from acaf_core.workspace.storage.paged import appended
 
 LONGEST_REASON = 500
 LONGEST_AUTHOR = 200
@@ -36,7 +37,8 @@ def author() -> str:
 
 def recorded(manifest: Manifest, kind: str, what: str, why: str = "") -> Manifest:
     """Call this inside the edit that makes the change, so that one write holds both or neither."""
-    return replace(manifest, changes=[*manifest.changes, Change(now(), author(), kind, what, checked_reason(why))])
+    change = Change(now(), author(), kind, what, checked_reason(why))
+    return replace(manifest, changes=appended(manifest.changes, change))
 
 
 def checked_reason(reason: object) -> str:

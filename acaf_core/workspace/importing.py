@@ -11,11 +11,12 @@ from acaf_core.data import ImportOptions, yahoo
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.workspace.editing import checked_name
+from acaf_core.workspace.history import recorded
 from acaf_core.workspace.storage.analysis import Analysis
-from acaf_core.workspace.storage.commits import commit_data
+from acaf_core.workspace.storage.commits import commit_data, proposing
 from acaf_core.workspace.storage.files import Conflict, new_id, now, staged
 from acaf_core.workspace.storage.manifest import Manifest, Source
-from acaf_core.workspace.storage.sources import fingerprinted
+from acaf_core.workspace.storage.parts.sources import described, fingerprinted
 from acaf_core.workspace.storage.store import Workspace
 
 
@@ -65,7 +66,7 @@ def read_draft(
         if options is not None:
             # Kept even if the reading fails, so that the answer to one question survives the next.
             draft = workspace.set(draft_id, options=ImportOptions.from_json(options).to_json(), maxima=None)
-        return commit_data(workspace, draft, draft.panel(progress))
+        return _read(workspace, draft, progress)
 
 
 def download_draft(workspace: Workspace, draft_id: str, progress: Progress = silent) -> Analysis:
@@ -76,7 +77,15 @@ def download_draft(workspace: Workspace, draft_id: str, progress: Progress = sil
         source = downloaded(first, draft.folder / "sources" / first.id, portion(progress, 0, 0.9))
         draft = workspace.set(draft_id, sources=[source, *later], maxima=None)
         require_prices(source)
-        return commit_data(workspace, draft, draft.panel(portion(progress, 0.9, 1)))
+        return _read(workspace, draft, portion(progress, 0.9, 1))
+
+
+def _read(workspace: Workspace, draft: Analysis, progress: Progress) -> Analysis:
+    def record(read: Analysis, manifest: Manifest) -> Manifest:
+        span = f"{len(read.q):,} days, from {read.reading.first} to {read.reading.last}"
+        return recorded(manifest, "import", f"Read {described(manifest.sources[0])}: {span}.")
+
+    return commit_data(workspace, draft, proposing(draft, sources=draft.manifest.sources), None, record, progress)
 
 
 def downloaded(source: Source, folder: Path, progress: Progress) -> Source:

@@ -9,21 +9,20 @@ from typing import Any
 from acaf_core.errors import InputError
 from acaf_core.model import studies
 from acaf_core.progress import Progress, silent
+from acaf_core.workspace.storage.checksums import read_sealed, reading, write_sealed
 from acaf_core.workspace.storage.files import (
     NotFound,
     checked_id,
-    damage_reported,
     new_id,
     now,
-    read_json,
     remove,
     staged,
-    write_json,
 )
 from acaf_core.workspace.storage.manifest import FORMAT, check_format
-from acaf_core.workspace.storage.results import load_result, save_result
+from acaf_core.workspace.storage.parts.results import CHECKSUMS, load_result, save_result
 from acaf_core.workspace.storage.store import Workspace
 
+_AGAIN = "Remove the run, and run the study again."
 STUDIES: dict[str, Callable[..., Any]] = {
     "recovery": studies.recovery_study,
     "wrong-model": studies.wrong_model_study,
@@ -40,14 +39,17 @@ class LabRun:
     made: str
     title: str
     arguments: dict[str, Any]
+    is_sealed: bool = True  # runs of storage format 1 have no checksums
 
     @property
     def is_done(self) -> bool:
         return (self.folder / "result").is_dir()
 
     def result(self) -> dict[str, Any] | None:
-        with damage_reported("This run"):
-            return load_result(self.folder / "result") if self.is_done else None
+        if not self.is_done:
+            return None
+        folder = self.folder / "result"
+        return load_result(folder, read_sealed(folder / CHECKSUMS, _AGAIN) if self.is_sealed else None, _AGAIN)
 
 
 def create_run(workspace: Workspace, study: str, title: str, arguments: dict[str, Any]) -> LabRun:
@@ -57,7 +59,7 @@ def create_run(workspace: Workspace, study: str, title: str, arguments: dict[str
     with staged(_folder(workspace, run_id)) as folder:
         folder.mkdir()
         record = {"format": FORMAT, "study": study, "made": now(), "title": title, "arguments": arguments}
-        write_json(folder / "run.json", record)
+        write_sealed(folder / "run.json", record)
     return open_run(workspace, run_id)
 
 
@@ -65,10 +67,10 @@ def open_run(workspace: Workspace, run_id: str) -> LabRun:
     folder = _folder(workspace, run_id)
     if not folder.is_dir():
         raise NotFound("There is no such run in the lab. It may have been removed.")
-    with damage_reported("This run"):
-        record = read_json(folder / "run.json")
-        check_format(record.pop("format"), "This run")
-        return LabRun(run_id, folder, **record)
+    record = read_sealed(folder / "run.json", _AGAIN, unsealed=lambda found: found != FORMAT)
+    with reading(folder / "run.json", _AGAIN):
+        check_format(found := record.pop("format"), "This run")
+        return LabRun(run_id, folder, **record, is_sealed=found > 1)
 
 
 def list_runs(workspace: Workspace) -> list[LabRun]:
@@ -84,7 +86,7 @@ def complete_run(workspace: Workspace, run_id: str, progress: Progress = silent)
     run = open_run(workspace, run_id)
     if run.result() is None:
         result = STUDIES[run.study](**run.arguments, progress=progress)
-        save_result(open_run(workspace, run_id).folder / "result", result)
+        save_result(open_run(workspace, run_id).folder / "result", result, sealed=True)
 
 
 def remove_run(workspace: Workspace, run_id: str) -> None:

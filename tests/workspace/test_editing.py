@@ -122,10 +122,10 @@ def test_only_ids_reach_a_path(workspace, given):
             operation(given)
 
 
-@pytest.mark.parametrize("pattern", ["analysis.json", "maxima/*", "results/*/result.json"])
+@pytest.mark.parametrize("pattern", ["analysis.json", "results/*/result.json"])
 def test_a_damaged_analysis_is_set_apart(workspace, analysis, pattern):
     sound = fitted(workspace, maxima_csv(200))
-    for path in [*analysis.folder.glob(pattern), *analysis.folder.glob("cache/[sh]*")]:
+    for path in [*analysis.folder.glob(pattern), *analysis.folder.glob("cache/[sh][ui][ms]*")]:
         path.write_bytes(path.read_bytes()[:40])
     ranked, broken = rank_analyses(workspace)
     assert [one.id for one, _ in ranked] == [sound.id]

@@ -92,8 +92,9 @@ def test_an_alert_is_raised_once_ranks_first_and_is_delivered_once(workspace, an
     assert rank_analyses(workspace)[0][0][0].id == analysis.id
 
     updating.revise_source(workspace, analysis.id, longer.manifest.sources[-1].id, "remove")
-    withdrawn = [replace(alert, read=True) for alert in longer.manifest.alerts]
-    assert add(workspace, analysis, crash())[0].manifest.alerts == withdrawn
+    assert all(alert.withdrawn and alert.read for alert in workspace.open(analysis.id).manifest.alerts)
+    again = add(workspace, analysis, crash())[0].manifest.alerts
+    assert [replace(alert, raised="") for alert in again] == [replace(a, raised="") for a in longer.manifest.alerts]
 
     sent, since = [], datetime.now(UTC) - timedelta(1)
     deliver_alerts(workspace, longer, lambda alert: False, since)
@@ -110,14 +111,12 @@ def test_a_hole_is_filled_by_data_that_covers_it(workspace, analysis):
     assert whole.q.to_numpy() == pytest.approx(-np.log(prices(460)).diff().min(axis=1).dropna().to_numpy())
 
 
-def test_a_day_that_a_stored_return_spans_comes_in_only_on_request(workspace):
+def test_a_day_that_a_stored_return_spans_comes_in_with_no_question(workspace, analysis):
     table = prices()
     lacking = fitted(workspace, csv(table.drop(table.index[200])))
-    offered, _ = add(workspace, lacking, table.iloc[199:201])
-    assert offered.q.equals(lacking.q)
-    assert offered.manifest.sources[-1].report["unused"] == 6
-    updating.revise_source(workspace, lacking.id, offered.manifest.sources[-1].id, "replace")
-    assert table.index[200] in workspace.open(lacking.id).q.index
+    filled, _ = add(workspace, lacking, table.iloc[199:201])
+    assert filled.maxima.equals(analysis.maxima)
+    assert [filled.manifest.sources[-1].report[count] for count in ("filled", "disagreeing")] == [6, 0]
 
 
 def test_a_date_in_the_future_is_refused(workspace, analysis):
@@ -129,10 +128,13 @@ def test_a_date_in_the_future_is_refused(workspace, analysis):
 
 def test_an_alert_names_the_ticker_and_goes_when_its_tick_is_excluded(workspace, analysis):
     longer, _ = add(workspace, analysis, crash())
-    (alert,) = longer.manifest.alerts
-    assert "set by CCC" in alert.message and "a price fall of 5" in alert.message
+    alert = longer.manifest.alerts[0]
+    assert alert.message.startswith("CCC fell 50.2%")
     assert not editing.exclude(workspace, analysis.id, Exclusion("AAA", "2015-03-02")).manifest.alerts[0].read
-    assert editing.exclude(workspace, analysis.id, Exclusion("CCC", alert.date)).manifest.alerts[0].read
+    corrected = editing.exclude(workspace, analysis.id, Exclusion("CCC", alert.date), "A bad tick").manifest
+    assert corrected.alerts[0].read and corrected.alerts[0].withdrawn
+    assert [(change.kind, change.why) for change in corrected.changes if change.why] == [("exclusion", "A bad tick")]
+    assert f"Withdrew the alert of {alert.date}: {alert.message}" in [change.what for change in corrected.changes]
 
 
 def test_dominance_raises_no_alert_where_the_split_is_not_supported(workspace, analysis):

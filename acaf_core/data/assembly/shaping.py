@@ -1,6 +1,7 @@
 """From ordered observations to losses, by the daily and the intraday rules."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -85,12 +86,16 @@ def intraday_losses(
     instant = found.instant(start) // SECOND
     last = np.flatnonzero(np.r_[changes(found.series, instant), True])
     series, stamp, instant, value = found.series[last], start[last] // SECOND, instant[last], found.value[last]
+    firsts = np.r_[0, last[:-1] + 1]
+    first_tick, last_tick = (((found.clock[rows] - start[rows]) // SECOND).astype(np.int32) for rows in (firsts, last))
     del start
     if are_prices:
         points = _from_each_price(series, stamp, value)
     else:
         blank = np.full(len(last), np.nan)
-        points = Points(series, stamp, blank, blank.copy(), np.add.reduceat(found.value, np.r_[0, last[:-1] + 1]))
+        points = Points(series, stamp, blank, blank.copy(), np.add.reduceat(found.value, firsts))
+        points = replace(points, first_tick=first_tick)
+    points = replace(points, last_tick=last_tick)
     if options.session:
         opens, closes = session_seconds(options.session)
         inside = (stamp - opens) % DAY < (closes - opens - 1) % DAY + 1
@@ -100,7 +105,7 @@ def intraday_losses(
         _drop(points, ~inside | entering, "outside_session", names, repairs)
         points, instant = points[inside], instant[inside]
         if are_prices:
-            points = _from_each_price(points.series, points.stamp, points.price)
+            points = replace(_from_each_price(points.series, points.stamp, points.price), last_tick=points.last_tick)
     if are_prices:
         new_day = np.r_[False, changes(points.stamp // DAY)]
         if not options.overnight:

@@ -1,8 +1,4 @@
-"""Adding newer days to a stored panel.
-
-Losses are joined, never prices: vendors rewrite adjusted history after each dividend, so a new price
-beside an old one would show a fall that never happened.
-"""
+"""Adding prices to a stored panel, in any order: the result is what one file of them all would give."""
 
 import time
 from dataclasses import dataclass, replace
@@ -10,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from acaf_core.data.panel.maxima import worst_rows
+from acaf_core.data.panel.gaps import report_halts
+from acaf_core.data.panel.joining import join_prices
+from acaf_core.data.panel.maxima import day_of, worst_rows
+from acaf_core.data.panel.overlap import Joined, join_losses
 from acaf_core.data.panel.panel import DAY, Panel, Points, stamp_label
-from acaf_core.data.repairs import some
+from acaf_core.data.repairs import Repairs, some
 from acaf_core.errors import InputError
+from acaf_core.falls import shown_fall
 
 _LISTED = 50
-# Two exports of one return differ by the rounding of their prices.
-_AGREEMENT = 1e-4
+_LONGEST_HOLIDAY = 7  # trading days
+_OF_THE_WHOLE = ("halt", "calendars", "long_gap", "not_daily")  # cautions that a few added prices cannot judge
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,15 @@ class AppendReport:
     disagreeing: int
     disagreements: tuple[Disagreement, ...]  # the largest
     replaced: bool
-    unused: int  # earlier values that the stored data lacks, and that only replacing would bring in
-    bridged: int  # first returns taken from the last stored price
+    unused: int  # always 0, now that every late value is used
+    bridged: int  # returns between prices of two files that do not overlap
     new_tickers: tuple[str, ...]
     absent_tickers: tuple[str, ...]  # priced on the last stored day, and not in the newer data
     notes: tuple[str, ...]  # all of it, in plain words
+    filled: int = 0  # late values: those up to the last stored day that the stored data lacked
+    rescaled_tickers: tuple[str, ...] = ()  # whose newer history is on another level
+    cautions: tuple[str, ...] = ()  # those of the notes that may change what the result means
+    is_news: bool = True  # False if the stored data already had all of it
 
     def to_json(self) -> dict[str, Any]:
         record = vars(self) | {"disagreements": [vars(case) for case in self.disagreements]}
@@ -50,56 +54,50 @@ class AppendReport:
 def append_panel(
     stored: Panel, newer: Panel, *, replace_overlap: bool = False, bridge: bool = True
 ) -> tuple[Panel, AppendReport]:
-    """Read `newer` with `read_panel(..., continuing=stored)`.
+    """Read `newer` with `read_panel(..., continuing=stored)`. Its values may be for any days.
 
-    Stored losses stay as they are unless `replace_overlap`; only holes and a partial last intraday day are filled.
-    With `bridge`, data that starts just after the stored end takes its first return from the last stored price.
+    One that the stored data lacks fills its gap. One that contradicts a stored value is used only if `replace_overlap`.
+    A history that is merely rescaled contradicts nothing. Without `bridge`, no return is taken between prices of two
+    files that do not overlap.
     """
     _check_kinds(stored, newer)
     _check_not_in_future(stored, newer)
-    notes = [f"{repair}." for repair in newer.reading.repairs if repair.caution]
-    names, new = _on_common_names(stored, newer, notes)
-    old, is_maxima = stored.points, stored.reading.content == "maxima"
+    remarks: list[str] = []
+    names, new = _on_common_names(stored, newer, remarks)
+    old, content, end = stored.points, stored.reading.content, int(stored.points.stamp.max())
     if not stored.is_dated:
-        new = replace(new, stamp=new.stamp - new.stamp.min() + old.stamp.max() + DAY)
-        notes.append("The maxima have no dates, so all of the newer ones were put after the stored ones.")
-    end = int(old.stamp.max())
-    last_of = np.full(len(names), -1)
-    last_of[old.series] = np.arange(len(old))
-    twin = _twins(old, new, by_series=not is_maxima)
-    added = new.stamp > end
-    if stored.is_intraday:  # each series may have stopped at its own point of the last day, within an interval
-        own_end = np.where(last_of >= 0, old.stamp[last_of], end)[new.series]
-        added |= (new.stamp // DAY == end // DAY) & (
-            (new.stamp > own_end) | ((new.stamp == own_end) & ~np.isnan(new.loss))
-        )
-    both = np.flatnonzero((twin >= 0) & ~added & ~np.isnan(new.loss) & ~np.isnan(old.loss[twin]))
-    difference = np.abs(new.loss[both] - old.loss[twin[both]])
-    tolerance = 1e-9 * np.abs(new.loss[both]) if is_maxima else _AGREEMENT
-    differing = both[np.argsort(-difference, kind="stable")][: int((difference > tolerance).sum())]
-    cases = tuple(
-        Disagreement(
-            names[new.series[row]], stored.label(new.stamp[row]), float(old.loss[twin[row]]), float(new.loss[row])
-        )
-        for row in differing[:_LISTED]
-    )
-    bridged = 0
-    if stored.reading.content == "prices":
-        bridged = _join_ends(stored, new, added, last_of, bridge, notes)
-    taken = added | ((replace_overlap | _in_holes(stored, new)) & ((twin < 0) | ~np.isnan(new.loss)))
-    kept = np.ones(len(old), bool)
-    kept[twin[taken & (twin >= 0)]] = False
-    panel = _joined(stored, newer, names, old[kept], new[taken])
+        new = replace(new, stamp=new.stamp - new.stamp.min() + end + DAY)
+        remarks.append("The maxima have no dates, so all of the newer ones were put after the stored ones.")
+    if content == "prices":
+        interval = stored.reading.interval
+        joined = join_prices(old, new, stored.options, interval, replace_overlap=replace_overlap, bridge=bridge)
+    else:
+        joined = join_losses(old, new, are_maxima=content == "maxima", replace_overlap=replace_overlap)
+    panel, points = _continued(stored, newer, names, joined.points), joined.points
 
-    days_added, changed = _changes(stored, panel)
-    active = np.unique(old.series[old.stamp // DAY == end // DAY])
-    absent = () if is_maxima else tuple(names[code] for code in np.setdiff1d(active, new.series))
-    fresh = () if is_maxima else panel.names[len(stored.names) :]
-    unused = int((~taken & (twin < 0) & (new.stamp >= old.stamp.min()) & (last_of[new.series] >= 0)).sum())
+    def named(codes: np.ndarray) -> tuple[str, ...]:
+        return () if content == "maxima" else tuple(names[code] for code in np.unique(codes))
+
+    active = old.series[(old.stamp // DAY == end // DAY) & (new.stamp.max() > end)]
+    is_fresh = joined.is_new | (np.roll(joined.is_new, 1) & (np.diff(points.series, prepend=-1) == 0))
+    is_bridged = is_fresh & points.column("assumed") & ~np.isnan(points.loss)
     report = AppendReport(
-        days_added, changed, len(both), len(differing), cases, replace_overlap, unused, bridged, fresh, absent, ()
+        *_changes(stored, panel),
+        compared=int(joined.is_compared.sum()),
+        disagreeing=len(joined.disagreeing),
+        disagreements=_largest_disagreements(panel, joined),
+        replaced=replace_overlap,
+        unused=0,
+        bridged=int(is_bridged.sum()),
+        new_tickers=named(np.arange(len(stored.names), len(names))),
+        absent_tickers=named(np.setdiff1d(active, new.series)),
+        notes=(),
+        filled=int((joined.is_new & (points.stamp <= end)).sum()),
+        rescaled_tickers=named(points.series[joined.is_rescaled]),
+        cautions=_cautions(stored, newer, panel, is_fresh),
+        is_news=bool(joined.is_altered.any() or len(joined.disagreeing) or panel.groups != stored.groups),
     )
-    return panel, replace(report, notes=_worded(report, panel.reading.last, notes, ".2%" if stored.is_loss else ".4g"))
+    return panel, replace(report, notes=(*_worded(report, panel), *remarks))
 
 
 def _check_kinds(stored: Panel, newer: Panel) -> None:
@@ -130,18 +128,6 @@ def _check_not_in_future(stored: Panel, newer: Panel) -> None:
         raise InputError(f"The newer data has the date {stored.label(last)}, which is in the future. Correct it first.")
 
 
-def _in_holes(stored: Panel, new: Points) -> np.ndarray:
-    """The newer points on days within the stored span that no stored loss covers."""
-    old = stored.points
-    (days, position), wanted = old.calendar, new.stamp // DAY
-    if stored.reading.content == "prices" and not stored.is_intraday:
-        covering = days[np.searchsorted(days, wanted).clip(max=len(days) - 1)]  # a return reaches back over a gap
-    else:
-        covering = wanted
-    has_loss = np.isin(covering, days[np.bincount(position[~np.isnan(old.loss)], minlength=len(days)) > 0])
-    return ~has_loss & (wanted > days[0]) & (wanted <= days[-1])
-
-
 def _on_common_names(stored: Panel, newer: Panel, notes: list[str]) -> tuple[list[str], Points]:
     """The names of both, and a copy of the newer points that refers to them."""
     names = list(stored.names)
@@ -169,59 +155,56 @@ def _on_common_names(stored: Panel, newer: Panel, notes: list[str]) -> tuple[lis
     return names, points[np.argsort(points.series, kind="stable")]
 
 
-def _twins(old: Points, new: Points, by_series: bool) -> np.ndarray:
-    """For each newer point, the stored one of the same series and time, or -1."""
-    old_key, new_key = ((points.series.astype(np.int64) << 38) * by_series + points.stamp for points in (old, new))
-    order = np.argsort(old_key, kind="stable")
-    found = order[np.searchsorted(old_key[order], new_key).clip(max=len(old) - 1)]
-    return np.where(old_key[found] == new_key, found, -1)
+def _continued(stored: Panel, newer: Panel, names: list[str], points: Points) -> Panel:
+    """The stored panel may be only the last days of what its reading describes."""
+    reading = replace(
+        stored.reading,
+        files=stored.reading.files + newer.reading.files,
+        rows=stored.reading.rows + newer.reading.rows,
+        tickers=tuple(names) if stored.reading.tickers else (),
+        first=min(stored.reading.first, stored.label(points.stamp.min())[:10], key=day_of),
+        last=stored.label(points.stamp.max())[:10],
+    )
+    return Panel(tuple(names), points, reading, stored.options, {**stored.groups, **newer.groups})
 
 
-def _join_ends(
-    stored: Panel, new: Points, added: np.ndarray, last_of: np.ndarray, bridge: bool, notes: list[str]
-) -> int:
-    """Settle the first added return of each series, in `new`. Returns how many came from a stored price."""
-    old = stored.points
-    if not added.any():
-        return 0
-    end, start = int(old.stamp.max()), int(new.stamp[added].min())
-    opens = np.r_[True, np.diff(new.series) != 0]
-    if not stored.is_intraday and new.stamp.min() < end and not (new.stamp == end).any():
-        spanning = new.stamp == start
-        new.loss[spanning] = new.previous[spanning] = np.nan
-        notes.append(
-            f"The newer data lacks {stored.label(end)}, the last stored day, so {stored.label(start)} has no return."
-        )
-    rows = np.flatnonzero(opens & added & (last_of[new.series] >= 0))
-    last = last_of[new.series[rows]]
-    if stored.is_intraday:
-        same_day = new.stamp[rows] // DAY == old.stamp[last] // DAY
-        adjacent = new.stamp[rows] - old.stamp[last] == 60 * (stored.reading.interval or 0)
-        next_day = stored.options.overnight and _days_missing(old, start) == 0
-        fits = np.where(same_day, adjacent | stored.options.bridge_gaps, next_day)
-    else:
-        fits = (new.stamp[rows] == start) & (old.stamp[last] == end)
-    rows, last = rows[fits], last[fits]
-    missing = 0 if new.stamp.min() <= end else _days_missing(old, start)
-    if missing > _longest_closure(old):
-        notes.append(
-            f"There is a hole between {stamp_label(end, False)} and {stamp_label(start, False)}, and no return was "
-            "taken across it. To fill it, add data that covers it."
-        )
-    elif len(rows) and not bridge:
-        notes.append(f"The newer data does not overlap the stored prices, so {stored.label(start)} has no return.")
-    elif len(rows):
-        new.previous[rows] = old.price[last]
-        new.loss[rows] = np.log(old.price[last]) - np.log(new.price[rows])
-        notes.append(
-            f"The first new return of {len(rows):,} series was taken from the last stored price (largest loss "
-            f"{new.loss[rows].max():.2%}). That is wrong if a dividend or split has re-adjusted the prices since: "
-            "to be safe, include the last stored day in the newer data."
-        )
-        if missing:
-            notes.append(f"It spans {missing} day{'s' * (missing > 1)} with no prices, taken to be a holiday.")
-        return len(rows)
-    return 0
+def _largest_disagreements(panel: Panel, joined: Joined) -> tuple[Disagreement, ...]:
+    largest = np.argsort(-np.abs(joined.newer - joined.stored), kind="stable")[:_LISTED]
+    cases = panel.points[joined.disagreeing[largest]]
+    return tuple(
+        Disagreement(panel.names[code], panel.label(stamp), float(joined.stored[case]), float(joined.newer[case]))
+        for code, stamp, case in zip(cases.series, cases.stamp, largest, strict=True)
+    )
+
+
+def _cautions(stored: Panel, newer: Panel, panel: Panel, is_fresh: np.ndarray) -> tuple[str, ...]:
+    """`is_fresh` marks the returns that begin or end at a new price."""
+    points, repairs = panel.points, Repairs()
+    repairs.extend([repair for repair in newer.reading.repairs if repair.caution and repair.code not in _OF_THE_WHOLE])
+    if panel.reading.content == "prices" and not panel.is_intraday:
+        follows = np.diff(points.series, prepend=-1) == 0
+        rows = np.flatnonzero(is_fresh & follows & np.isnan(points.loss))
+        previous = np.where(np.isnan(points.previous[rows]), points.price[rows - 1], points.previous[rows])
+        report_halts(points, rows, np.log(previous / points.price[rows]), panel.names, repairs)
+    return (*(f"{repair}." for repair in repairs.listed()), *_holes(stored, panel))
+
+
+def _holes(stored: Panel, panel: Panel) -> list[str]:
+    """Runs of trading days with no value, next to a new day, that are longer than any holiday in the stored data."""
+    known, days = stored.points.calendar[0], panel.points.calendar[0]
+    if stored.reading.spacing not in ("daily", "intraday") or len(days) < 2:
+        return []
+    recent, is_new = known[-500:], ~np.isin(days, known)
+    never_closes = len(recent) > 7 and recent[-1] - recent[0] == len(recent) - 1
+    usual = _skipped(recent, recent)
+    holiday = 0 if never_closes else usual[usual <= _LONGEST_HOLIDAY].max(initial=1)
+    places = np.flatnonzero((_skipped(days, recent) > holiday) & (is_new[:-1] != is_new[1:]))
+    spanned = ", so the first returns after it cover all of that time" * (panel.points.span is not None)
+    return [
+        f"There is a hole between {stamp_label(days[place] * DAY, False)} and "
+        f"{stamp_label(days[place + 1] * DAY, False)}{spanned}. To fill it, add data that covers it."
+        for place in places[-2:]
+    ]
 
 
 def _skipped(days: np.ndarray, calendar: np.ndarray) -> np.ndarray:
@@ -232,40 +215,6 @@ def _skipped(days: np.ndarray, calendar: np.ndarray) -> np.ndarray:
         week[:5] = True
     dates = days.astype("datetime64[D]")
     return np.busday_count(dates[:-1] + 1, dates[1:], weekmask=week).clip(0)
-
-
-def _recent_days(points: Points) -> np.ndarray:
-    return points.calendar[0][-500:]
-
-
-def _days_missing(old: Points, start: int) -> int:
-    days = _recent_days(old)
-    return int(_skipped(np.array([days[-1], start // DAY]), days)[0])
-
-
-def _longest_closure(old: Points) -> int:
-    """In trading days. A market that trades at weekends too has no holidays."""
-    days = _recent_days(old)
-    never_closes = len(days) > 7 and days[-1] - days[0] == len(days) - 1
-    return 0 if never_closes else int(_skipped(days, days).max(initial=1))
-
-
-def _joined(stored: Panel, newer: Panel, names: list[str], old: Points, new: Points) -> Panel:
-    points = Points(**{name: np.concatenate([column, getattr(new, name)]) for name, column in old.columns().items()})
-    used = np.bincount(points.series, minlength=len(names)) > 0
-    used[: len(stored.names)] = True
-    points = replace(points, series=(np.cumsum(used, dtype=np.int32) - 1)[points.series])
-    points = points[np.argsort((points.series.astype(np.int64) << 38) + points.stamp, kind="stable")]
-    kept = tuple(name for name, is_used in zip(names, used, strict=True) if is_used)
-    reading = replace(
-        stored.reading,
-        files=stored.reading.files + newer.reading.files,
-        rows=stored.reading.rows + newer.reading.rows,
-        tickers=kept if stored.reading.tickers else (),
-        first=stored.label(points.stamp.min())[:10],
-        last=stored.label(points.stamp.max())[:10],
-    )
-    return Panel(kept, points, reading, stored.options, {**stored.groups, **newer.groups})
 
 
 def _changes(stored: Panel, panel: Panel) -> tuple[int, tuple[str, ...]]:
@@ -279,28 +228,40 @@ def _changes(stored: Panel, panel: Panel) -> tuple[int, tuple[str, ...]]:
     return sum(day > end for day in after), tuple(stored.label(day * DAY)[:10] for day in changed)
 
 
-def _worded(report: AppendReport, last: str, notes: list[str], show: str) -> tuple[str, ...]:
-    added = report.days_added
+def _worded(report: AppendReport, panel: Panel) -> list[str]:
+    """The most pressing first."""
+    added, last, show = report.days_added, panel.reading.last, shown_fall if panel.is_loss else "{:.4g}".format
     lines = [
-        f"{added:,} day{'s' * (added > 1)} added, to {last}." if added else f"No new day: the data ends on {last}."
+        f"{added:,} day{'s' * (added > 1)} added, to {last}." if added else f"No new day: the data ends on {last}.",
+        *report.cautions,
     ]
     if report.disagreeing:
         worst = report.disagreements[0]
         lines.append(
             f"{report.disagreeing:,} of {report.compared:,} overlapping losses disagree; the "
             f"{'newer ones replaced the stored' if report.replaced else 'stored ones were kept'}. The largest "
-            f"difference: {f'{worst.ticker} {worst.stamp}'.strip()} was {worst.stored:{show}}, "
-            f"and is {worst.newer:{show}} in the newer data."
+            f"difference: {f'{worst.ticker} {worst.stamp}'.strip()} was {show(worst.stored)}, "
+            f"and is {show(worst.newer)} in the newer data."
         )
-    elif report.compared:
-        lines.append(f"All {report.compared:,} overlapping losses agree.")
+    if report.filled:
+        lines.append(f"{report.filled:,} late value{'s' * (report.filled > 1)} filled what was missing.")
     if report.changed_days:
-        what = "changed the maximum" if report.replaced else "filled what was missing"
-        lines.append(f"The newer data {what} on {some(report.changed_days)}.")
-    if report.unused:
-        lines.append(f"{report.unused:,} earlier values that the stored data lacks were not used.")
+        lines.append(f"The newer data changed the maximum on {some(report.changed_days)}.")
+    if report.rescaled_tickers:
+        lines.append(
+            f"The history of {some(report.rescaled_tickers)} is on a new level, as after a dividend or a split. "
+            "It was joined so that this makes no loss."
+        )
+    if report.compared and not report.disagreeing:
+        lines.append(f"All {report.compared:,} overlapping losses agree.")
     if report.new_tickers:
         lines.append(f"New series: {some(report.new_tickers)}.")
     if report.absent_tickers:
         lines.append(f"Not in the newer data, so left out of the new days: {some(report.absent_tickers)}.")
-    return (*lines, *notes)
+    if report.bridged:
+        lines.append(
+            f"{report.bridged:,} return{'s run' if report.bridged > 1 else ' runs'} from a price in another file. "
+            "That is wrong if a dividend or split has re-adjusted the prices between the two: to be safe, include "
+            "the last two stored days in the newer data."
+        )
+    return lines

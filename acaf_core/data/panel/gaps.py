@@ -1,11 +1,12 @@
 """The gap rule: a daily return runs from the series' own last price, unless that is too long ago."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from acaf_core.data.options import USUAL_MAX_GAP, ImportOptions
-from acaf_core.data.panel.panel import DAY, Points, stamp_label
+from acaf_core.data.panel.panel import DAY, Panel, Points, stamp_label
 from acaf_core.data.repairs import Repairs
 
 _LONG_CLOSURE = 10  # days
@@ -23,6 +24,21 @@ def apply_gap_rule(points: Points, max_gap: int) -> tuple[np.ndarray, np.ndarray
     span = np.ones(len(points), np.int16)
     span[rows] = steps[rows - 1].clip(max=np.iinfo(np.int16).max)
     return span, rows[points.stamp[rows] - points.stamp[rows - 1] > max_gap * DAY]
+
+
+def under_usual_gap_rule(blocks: Iterable[Panel]) -> Iterator[Panel]:
+    """Blocks in order of time, with the returns that a shorter limit left out."""
+    last: np.ndarray | None = None  # each series' latest stamp so far
+    for panel in blocks:
+        points = panel.points
+        if points.span is not None:
+            last = np.zeros(len(panel.names), np.int64) if last is None else last
+            opens = np.diff(points.series, prepend=-1) != 0
+            before = np.where(opens, last[points.series], np.roll(points.stamp, 1))
+            last[points.series] = points.stamp
+            counts = np.isnan(points.loss) & (points.stamp - before <= USUAL_MAX_GAP * DAY)
+            points = replace(points, loss=np.where(counts, np.log(points.previous) - np.log(points.price), points.loss))
+        yield replace(panel, points=points)
 
 
 def report_halts(points: Points, rows: np.ndarray, loss: np.ndarray, names: Sequence[str], repairs: Repairs) -> None:

@@ -65,6 +65,11 @@ def stamp_seconds(stamp: object) -> int:
     return int(text) * DAY if text.isdecimal() else int(np.datetime64(text, "s").astype(np.int64))
 
 
+def day_of(stamp: object) -> int:
+    """Counted from 1970, or the position of an undated value."""
+    return stamp_seconds(stamp) // DAY
+
+
 def remaining_losses(panel: Panel, exclusions: Iterable[Exclusion]) -> np.ndarray:
     spans = [exclusion.rows(panel) for exclusion in exclusions]
     loss = panel.points.loss.copy() if spans else panel.points.loss
@@ -148,7 +153,7 @@ def daily_moves(
     if panel.reading.content == "maxima":
         return None
     if since is not None:
-        panel = replace(panel, points=panel.points[panel.points.stamp >= stamp_seconds(since) // DAY * DAY])
+        panel = replace(panel, points=panel.points[panel.points.stamp >= day_of(since) * DAY])
     loss = remaining_losses(panel, exclusions)
     (days, day), series = panel.points.calendar, panel.points.series
     count, padded = series_counts(panel, loss)

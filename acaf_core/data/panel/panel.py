@@ -1,5 +1,6 @@
 """Prices and losses of every series, with the account of how they were read."""
 
+import errno
 import json
 import os
 from collections.abc import Mapping
@@ -19,6 +20,7 @@ from acaf_core.errors import InputError
 
 DAY = 86_400
 FORMAT = 2
+_USUAL = {"span": np.int16(1), "assumed": np.False_, "first_tick": np.int32(-1), "last_tick": np.int32(-1)}
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,9 @@ class Points:
     previous: np.ndarray  # the series' last price before, on the level of this one; NaN if it is not known
     loss: np.ndarray  # NaN where there is no return
     span: np.ndarray | None = None  # of daily prices: how many of the panel's dates the return covers
+    assumed: np.ndarray | None = None  # no one file reaches from the last price to this, so their levels may differ
+    first_tick: np.ndarray | None = None  # of intraday data: seconds into the interval of its first value
+    last_tick: np.ndarray | None = None  # and of its last
 
     def __len__(self) -> int:
         return len(self.stamp)
@@ -93,6 +98,11 @@ class Points:
 
     def columns(self) -> dict[str, np.ndarray]:
         return {column.name: values for column in fields(self) if (values := getattr(self, column.name)) is not None}
+
+    def column(self, name: str) -> np.ndarray:
+        """With the usual value throughout for one that is absent."""
+        values = getattr(self, name)
+        return np.full(len(self), _USUAL[name]) if values is None else values
 
     @cached_property
     def calendar(self) -> tuple[np.ndarray, np.ndarray]:
@@ -222,5 +232,7 @@ def load_panel(folder: Path) -> Panel:
                     options = replace(options, max_gap=0)  # the rule by which it was read
                 return Panel(tuple(account["names"]), points, reading, options, account.get("groups", {}))
         except (OSError, ValueError, KeyError, TypeError) as error:
+            if getattr(error, "errno", None) == errno.ENOMEM:
+                raise
             raise InputError("The stored prices are damaged. Read the source files again.") from error
     raise InputError("The stored prices were written by a newer version. Upgrade to open them.")

@@ -32,6 +32,8 @@ class Conflict(InputError):
 class Damaged(InputError):
     """Stored files that this version cannot read."""
 
+    path: Path | None = None  # the one at fault, where that is known
+
 
 @contextmanager
 def damage_reported(what: str) -> Iterator[None]:
@@ -41,6 +43,8 @@ def damage_reported(what: str) -> Iterator[None]:
     except Damaged:
         raise
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        if is_shortage(error):
+            raise
         cause = "a file is missing" if isinstance(error, FileNotFoundError) else "a file cannot be read"
         raise Damaged(f"{what} is damaged: {cause}. Restore its folder from a backup, or delete it.") from error
 
@@ -66,6 +70,12 @@ def now() -> str:
 
 def is_disk_full(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def is_shortage(error: BaseException) -> bool:
+    """Of memory or of open files, which says nothing about what was being read."""
+    codes = (errno.ENOMEM, errno.EMFILE, errno.ENFILE)
+    return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno in codes)
 
 
 def sync(path: Path) -> None:

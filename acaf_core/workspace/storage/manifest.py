@@ -1,11 +1,17 @@
-"""`analysis.json`, which names every file of an analysis. Its fields are storage format 1: never rename one."""
+"""`analysis.json`, which names every file of an analysis. Its fields are storage format 2: never rename one."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
+from acaf_core.workspace.storage.checksums import StoredFile, write_sealed
 from acaf_core.workspace.storage.files import Damaged, checked_id
+from acaf_core.workspace.storage.paged import Paged, load_pages, store_pages
 
-FORMAT = 1
+FORMAT = 2
+MANIFEST = "analysis.json"
 
 
 def check_format(found: object, what: str) -> None:
@@ -32,6 +38,7 @@ class Source:
     download: dict[str, Any] | None = None  # what was asked of Yahoo
     missing: dict[str, str] = field(default_factory=dict)  # the tickers that Yahoo did not give, and why
     report: dict[str, Any] | None = None  # what adding it to the earlier days did
+    answers: dict[str, dict[str, Any]] = field(default_factory=dict)  # by a table's headings, what the user pointed at
 
     @property
     def tickers(self) -> list[str]:
@@ -48,6 +55,8 @@ class Saved:
     made: str
     maxima: str
     exclusions: list[dict[str, Any]]
+    files: dict[str, str] = field(default_factory=dict)  # each one's SHA-256
+    maxima_sha256: str = ""
 
 
 @dataclass(frozen=True)
@@ -59,6 +68,21 @@ class RaisedAlert:
     raised: str
     read: bool = False
     delivered: bool = False
+    late: bool = False  # raised when its day was worked out again
+    withdrawn: str | None = None  # when the data ceased to bear it out; it then counts as read
+
+
+@dataclass(frozen=True)
+class IssuedForecast:
+    """The forecast for the day after `after`, as it was first given."""
+
+    after: str
+    issued: str
+    fit: str
+    var95: float | None
+    es95: float | None
+    var99: float | None
+    es99: float | None
 
 
 @dataclass(frozen=True)
@@ -76,7 +100,7 @@ class Change:
 class Manifest:
     name: str
     created: str
-    sources: list[Source]
+    sources: Sequence[Source]
     example: str | None = None  # the published parameter set, if the data is simulated
     options: dict[str, Any] = field(default_factory=dict)
     exclusions: list[dict[str, Any]] = field(default_factory=list)
@@ -85,33 +109,77 @@ class Manifest:
     spacing: str = ""
     is_loss: bool = True
     fit: str | None = None  # the result that the monitor uses
-    results: list[Saved] = field(default_factory=list)
+    results: Sequence[Saved] = field(default_factory=list)
     alert_rules: dict[str, Any] = field(default_factory=dict)
-    alerts: list[RaisedAlert] = field(default_factory=list)
+    alerts: Sequence[RaisedAlert] = field(default_factory=list)  # in the order raised
     refresh_daily: bool = False
     refresh_tried: str | None = None
-    changes: list[Change] = field(default_factory=list)  # oldest first, and only ever added to
+    changes: Sequence[Change] = field(default_factory=list)  # oldest first, and only ever added to
     real_falls: list[dict[str, Any]] = field(default_factory=list)  # suspects marked as real: ticker, stamp, loss
+    maxima_sha256: str = ""
+    revision: str = ""  # new whenever the sources are: the key to the cached prices
+    interval: int | None = None  # minutes in an intraday return
+    former_rules: bool = False  # its days were made by a version of format 1, and stay until it is read again
+    issued: Sequence[IssuedForecast] = field(default_factory=list)
+    unread_alerts: int = field(default=0, compare=False)  # counted at each write, so that the overview reads no page
+    refresh_failures: list[str] = field(default_factory=list)  # the times of those of the last day
+    historical: bool = False  # its data is meant to have ended, so it is never stale
+    groups: dict[str, str] = field(default_factory=dict)  # by ticker, as the user gave them
 
     def saved(self, kind: str) -> list[Saved]:
         """Oldest first."""
         return [result for result in self.results if result.kind == kind]
 
-    def to_record(self) -> dict[str, Any]:
-        return {"format": FORMAT, **asdict(self)}
+    def page_files(self) -> list[StoredFile]:
+        lists = (getattr(self, name) for name in PAGED)
+        return [file for entries in lists if isinstance(entries, Paged) for file in entries.files()]
+
+    def legible(self, name: str) -> Iterator[Any]:
+        """The entries of a list, but for those on damaged pages."""
+        entries = getattr(self, name)
+        for place in range(len(entries)):
+            with suppress(Damaged):
+                yield entries[place]
 
     @classmethod
-    def from_record(cls, record: dict[str, Any]) -> "Manifest":
+    def from_record(cls, record: dict[str, Any], folder: Path) -> "Manifest":
         values = dict(record)
         check_format(values.pop("format", None), "This analysis")
-        for name, kind in (("sources", Source), ("results", Saved), ("alerts", RaisedAlert)):
-            values[name] = [kind(**item) for item in values[name]]
-        values["changes"] = [Change(**item) for item in values.get("changes", [])]
-        manifest = cls(**values)
-        # A restored or copied-in folder is input like any other.
-        parts = [*(s.id for s in manifest.sources), *(r.id for r in manifest.results), manifest.maxima, manifest.fit]
-        for part in filter(None, parts):
-            checked_id(part, "file")
+        manifest = cls(**values | {name: load_pages(values[name], folder, parse) for name, parse in PAGED.items()})
+        _check_ids(manifest.maxima, manifest.fit)
         if not manifest.sources:
             raise ValueError("no sources")
         return manifest
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    record = {part.name: getattr(manifest, part.name) for part in fields(manifest)}
+    with suppress(Damaged):  # a damaged page of old alerts holds up no other change
+        record["unread_alerts"] = sum(not alert.read for alert in manifest.alerts)
+    record |= {name: store_pages(record[name], folder) for name in PAGED}
+    write_sealed(folder / MANIFEST, {"format": FORMAT, **record})
+
+
+def _check_ids(*parts: str | None) -> None:
+    """A restored or copied-in folder is input like any other."""
+    for part in filter(None, parts):
+        checked_id(part, "file")
+
+
+def _source(record: dict[str, Any]) -> Source:
+    _check_ids(record["id"])
+    return Source(**record)
+
+
+def _saved(record: dict[str, Any]) -> Saved:
+    _check_ids(record["id"], record["maxima"])
+    return Saved(**record)
+
+
+PAGED: dict[str, Callable[[dict[str, Any]], Any]] = {
+    "sources": _source,
+    "results": _saved,
+    "alerts": lambda record: RaisedAlert(**record),
+    "changes": lambda record: Change(**record),
+    "issued": lambda record: IssuedForecast(**record),
+}

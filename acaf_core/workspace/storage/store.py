@@ -9,13 +9,13 @@ from pathlib import Path
 from acaf_core.data import Limits
 from acaf_core.errors import InputError
 from acaf_core.workspace.storage.analysis import Analysis
+from acaf_core.workspace.storage.checksums import read_sealed, reading
 from acaf_core.workspace.storage.files import (
     DAY,
     Conflict,
     Damaged,
     NotFound,
     checked_id,
-    damage_reported,
     is_id,
     locked,
     move,
@@ -26,11 +26,13 @@ from acaf_core.workspace.storage.files import (
     staged,
     write_json,
 )
-from acaf_core.workspace.storage.manifest import FORMAT, Manifest, check_format
+from acaf_core.workspace.storage.manifest import FORMAT, MANIFEST, Manifest, check_format, write_manifest
+from acaf_core.workspace.storage.migration import from_format_1, store_migrated
 
 DRAFTS, ANALYSES, TRASH = "drafts", "analyses", "trash"
 DRAFT_DAYS, TRASH_DAYS = 7, 30
-MANIFEST = "analysis.json"
+MARKER = "workspace.json"
+_RESTORE_OR_DELETE = "Restore it from a backup, or delete the analysis."
 RESERVE_BYTES = 32 * 2**20  # left free by uploads, so that jobs can still record how they ended
 
 
@@ -40,9 +42,9 @@ class Workspace:
     def __init__(self, root: Path, limits: Limits | None = None) -> None:
         self.root, self.limits = root, limits or Limits()
         root.mkdir(mode=0o700, parents=True, exist_ok=True)
-        marker = root / "workspace.json"
+        marker = root / MARKER
         if marker.exists():
-            with damage_reported(f"The data folder {root}"):
+            with reading(marker, "Delete it: it only says which storage format is in use, and is made again."):
                 check_format(read_json(marker)["format"], f"The data folder {root}")
         else:
             write_json(marker, {"format": FORMAT})
@@ -57,23 +59,44 @@ class Workspace:
 
     @staticmethod
     def write_manifest(folder: Path, manifest: Manifest) -> None:
-        write_json(folder / MANIFEST, manifest.to_record())
+        write_manifest(folder, manifest)
 
     def ids(self, shelf: str = ANALYSES) -> list[str]:
         return sorted(path.name for path in (self.root / shelf).iterdir() if is_id(path.name))
 
     def open(self, analysis_id: str, shelves: tuple[str, ...] = (DRAFTS, ANALYSES)) -> Analysis:
         """A snapshot. The files that it names never change, so it stays consistent while others edit."""
+        analysis, is_old = self._read(analysis_id, shelves)
+        if is_old:
+            # It opens even if it cannot be rewritten now. Whoever holds the lock will do that.
+            with suppress(OSError, Conflict), locked(self._lock(analysis_id, "edit"), timeout=0):
+                return self._up_to_date(analysis_id, shelves)
+        return analysis
+
+    def _up_to_date(self, analysis_id: str, shelves: tuple[str, ...] = (DRAFTS, ANALYSES)) -> Analysis:
+        """Hold the edit lock for this."""
+        analysis, is_old = self._read(analysis_id, shelves)
+        if not is_old:
+            return analysis
+        store_migrated(analysis.folder, analysis.manifest)
+        write_json(self.root / MARKER, {"format": FORMAT})
+        return self._read(analysis_id, shelves)[0]
+
+    def _read(self, analysis_id: str, shelves: tuple[str, ...]) -> tuple[Analysis, bool]:
+        """The analysis, and whether it is still stored in format 1."""
         for shelf in shelves:
             folder = self.root / shelf / checked_id(analysis_id, "analysis")
             try:
-                with damage_reported("This analysis"):
-                    manifest = Manifest.from_record(read_json(folder / MANIFEST))
+                # A later format may be sealed in another way, and is refused for what it is.
+                record = read_sealed(folder / MANIFEST, _RESTORE_OR_DELETE, unsealed=lambda found: found != FORMAT)
+                with reading(folder / MANIFEST, _RESTORE_OR_DELETE):
+                    is_old = record["format"] == 1
+                    manifest = from_format_1(folder, record) if is_old else Manifest.from_record(record, folder)
             except Damaged:
                 if folder.is_dir():
                     raise
             else:
-                return Analysis(analysis_id, folder, manifest, self.limits, is_draft=shelf == DRAFTS)
+                return Analysis(analysis_id, folder, manifest, self.limits, is_draft=shelf == DRAFTS), is_old
         if (self.root / TRASH / analysis_id).is_dir():
             raise NotFound("This analysis was deleted. It can be restored from the overview.")
         raise NotFound("There is no such analysis. Check the link.")
@@ -110,7 +133,7 @@ class Workspace:
     def edit(self, analysis_id: str, change: Callable[[Manifest], Manifest]) -> Analysis:
         """Apply `change` to the manifest as it is now, not as the caller last saw it."""
         with locked(self._lock(analysis_id, "edit")):
-            analysis = self.open(analysis_id)
+            analysis = self._up_to_date(analysis_id)
             manifest = change(analysis.manifest)
             if manifest != analysis.manifest:
                 self.write_manifest(analysis.folder, manifest)

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from acaf_core import InputError
-from acaf_core.data import append_panel, daily_maxima
+from acaf_core.data import append_panel
 from tests.data.market import assert_maxima, daily_prices, expected_daily, expected_intraday, minute_prices, read
 
 PRICES = daily_prices()
@@ -37,10 +37,10 @@ def test_without_bridging_the_first_new_day_has_no_return(appended):
     assert report.days_added == 8
 
 
-def test_no_return_is_taken_across_a_hole(appended):
+def test_a_hole_is_a_caution_and_its_return_is_that_of_one_file(appended):
     panel, report = appended(PRICES[:15], PRICES[22:])
-    assert_maxima(panel, EXPECTED.drop(PRICES.index[15:23]))
-    assert any("hole between 2024-03-21 and 2024-04-02" in note for note in report.notes)
+    assert_maxima(panel, expected_daily(PRICES.drop(PRICES.index[15:22])))
+    assert any("hole between 2024-03-21 and 2024-04-02" in note for note in report.cautions)
 
 
 @pytest.mark.parametrize("replace", [False, True])
@@ -61,11 +61,10 @@ def test_the_same_days_again_change_nothing(appended):
     assert (report.days_added, report.changed_days) == (0, ())
 
 
-def test_tickers_that_come_and_go_are_named_and_leave_stored_days_alone(appended):
+def test_tickers_that_come_and_go_are_named_and_bring_their_history(appended):
     panel, report = appended(PRICES[["ZQA", "ZQB"]][:20], PRICES[["ZQB", "ZQC"]])
     assert (report.new_tickers, report.absent_tickers) == (("ZQC",), ("ZQA",))
-    expected = [*expected_daily(PRICES[["ZQA", "ZQB"]][:20]), *expected_daily(PRICES[["ZQB", "ZQC"]][19:])]
-    assert list(daily_maxima(panel)["q"]) == approx(expected)
+    assert_maxima(panel, expected_daily(PRICES.assign(ZQA=PRICES["ZQA"][:20])))
 
 
 @pytest.mark.parametrize(

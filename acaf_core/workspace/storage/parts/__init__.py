@@ -1,0 +1,1 @@
+"""The files that a manifest names and that nothing could make again: sources and results."""
