@@ -16,6 +16,9 @@ COMMANDS = {
     "backtest": "test the forecasts out of sample",
     "simulate": "draw a series from one of the paper's parameter sets",
     "study": "repeat one of the paper's studies",
+    "check": "check every stored file against its checksum",
+    "backup": "save the data folder as one file, while the server runs",
+    "restore": "put back from a backup what is missing or damaged",
 }
 
 

@@ -54,5 +54,8 @@ from acaf_core.workspace.storage.manifest import Change, RaisedAlert, Source
 from acaf_core.workspace.storage.past import PastAnalysis, as_of
 from acaf_core.workspace.storage.store import ANALYSES, DRAFTS, TRASH, TRASH_DAYS, Workspace
 from acaf_core.workspace.updating import add_days, changes_if_read_again, read_again, revise_source
+from acaf_core.workspace.upkeep.backups import write_backup
+from acaf_core.workspace.upkeep.checking import check_workspace, existing_workspace
+from acaf_core.workspace.upkeep.restoring import restore_backup
 
 __all__ = ["Analysis", "Workspace", "deliver_alerts", "is_refresh_due", "warm_up"]

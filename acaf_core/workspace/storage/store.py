@@ -73,6 +73,10 @@ class Workspace:
                 return self._up_to_date(analysis_id, shelves)
         return analysis
 
+    def peek(self, analysis_id: str) -> Analysis:
+        """Like `open`, but an older format stays on disk as it is."""
+        return self._read(analysis_id, (DRAFTS, ANALYSES))[0]
+
     def _up_to_date(self, analysis_id: str, shelves: tuple[str, ...] = (DRAFTS, ANALYSES)) -> Analysis:
         """Hold the edit lock for this."""
         analysis, is_old = self._read(analysis_id, shelves)
@@ -132,7 +136,7 @@ class Workspace:
 
     def edit(self, analysis_id: str, change: Callable[[Manifest], Manifest]) -> Analysis:
         """Apply `change` to the manifest as it is now, not as the caller last saw it."""
-        with locked(self._lock(analysis_id, "edit")):
+        with self.unchanging(analysis_id):
             analysis = self._up_to_date(analysis_id)
             manifest = change(analysis.manifest)
             if manifest != analysis.manifest:
@@ -140,6 +144,10 @@ class Workspace:
             if analysis.is_draft and manifest.fit:
                 move(analysis.folder, self.root / ANALYSES / analysis_id)
             return self.open(analysis_id)
+
+    def unchanging(self, analysis_id: str) -> AbstractContextManager[None]:
+        """Nobody else replaces its manifest or moves its folder meanwhile."""
+        return locked(self._lock(analysis_id, "edit"))
 
     def set(self, analysis_id: str, **values: object) -> Analysis:
         return self.edit(analysis_id, lambda manifest: replace(manifest, **values))  # type: ignore[arg-type]
@@ -157,7 +165,7 @@ class Workspace:
     def delete(self, analysis_id: str) -> None:
         """Works on a damaged analysis too. A draft goes for good; an analysis goes to the trash."""
         self.discard_draft(analysis_id)
-        with locked(self._lock(analysis_id, "edit")):
+        with self.unchanging(analysis_id):
             folder = self.root / ANALYSES / analysis_id
             if folder.is_dir():
                 folder.touch()  # its time in the trash counts from now
@@ -165,11 +173,11 @@ class Workspace:
 
     def discard_draft(self, analysis_id: str) -> None:
         """One that has been fitted meanwhile is left alone."""
-        with locked(self._lock(analysis_id, "edit")):
+        with self.unchanging(analysis_id):
             self._erase(self.draft_folder(analysis_id))
 
     def restore(self, analysis_id: str) -> None:
-        with locked(self._lock(analysis_id, "edit")), suppress(FileNotFoundError):
+        with self.unchanging(analysis_id), suppress(FileNotFoundError):
             move(self.root / TRASH / analysis_id, self.root / ANALYSES / analysis_id)
         self.open(analysis_id)
 
