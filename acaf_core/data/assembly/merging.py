@@ -56,8 +56,7 @@ def merge(tables: Sequence[Extraction], repairs: Repairs) -> Merged:
             line = max(line, int(part.line.max(initial=0)) + 1)
         parts += table.parts
         table.parts = []
-    found = joined(parts)
-    parts.clear()
+    found = joined(parts, len(variants))
     codes, names = _series_of_variants(found, labels | chained(found, labels, repairs), repairs)
     for table, own in zip(tables, own_codes, strict=True):
         table.series_names = [names[code] for code in codes[own].tolist()]
@@ -76,7 +75,7 @@ def _series_of_variants(
     rows: list[np.ndarray] = []
     if len(by_key) < len(labels):
         ends = np.cumsum(np.bincount(found.series, minlength=len(labels)))
-        rows = np.split(np.argsort(found.series, kind="stable"), ends[:-1])
+        rows = np.split(np.arange(len(found)), ends[:-1])
     codes = np.zeros(len(labels), np.int32)
     names: dict[str, None] = {}
     for members in by_key.values():

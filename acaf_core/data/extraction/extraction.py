@@ -1,5 +1,6 @@
 """Streaming one table into observations: a series, a time and a value each."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,6 +69,7 @@ class Extraction:
     def run(self, progress: Progress) -> "Extraction":
         plan, table = self.plan, self.plan.table
         self.repairs.add("title", max(0, plan.headings.title_lines), self.grid.name)
+        self._weigh_first_rows()
         blocks = self.grid.blocks(table.start, table.width, self._plain_columns)
         for block in in_first_order(blocks, plan.headings.texts, plan.values.columns[0], self._note_reordering):
             stamps = [self._stamps(block, strand) for strand in plan.strands]
@@ -94,6 +96,17 @@ class Extraction:
             )
         self._put_oldest_first()
         return self
+
+    def _weigh_first_rows(self) -> None:
+        """A decimal point that the first row proves lets even the first block come as numbers."""
+        table, values, evidence = self.plan.table, self.plan.values, self.numbers.evidence
+        row, line = self.grid.head[table.start], self.grid.head_lines[table.start]
+        if evidence.assumed == "comma" or values.only or row[:3] != table.sample[0][:3]:
+            return
+        for column in values.columns[:20]:
+            if column < len(row) and re.fullmatch(r"[0-9]+\.([0-9]{1,2}|[0-9]{4,})", row[column]):
+                evidence.proofs.setdefault("point", (self.place(line, column), row[column]))
+                evidence.assumed = "point"
 
     def _note_reordering(self, line: int) -> None:
         self._is_reordered = True

@@ -1,7 +1,7 @@
 """Values as read, before they become returns."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -38,8 +38,6 @@ class Observations:
 
     def sort(self) -> None:
         """A column at a time, so that there is never a second copy of the whole."""
-        if (self.series[1:] < self.series[:-1]).any():
-            self._rearrange(np.argsort(self.series, kind="stable"))
         self._rearrange(self.order())
 
     def _rearrange(self, order: np.ndarray | slice) -> None:
@@ -64,23 +62,45 @@ def _in_time_order(series: np.ndarray, instant: np.ndarray) -> bool:
     return not ((instant[1:] < instant[:-1]) & (series[1:] == series[:-1])).any()
 
 
-def joined(parts: Sequence[Observations]) -> Observations:
-    series, clock, value, line = (
-        np.concatenate([vars(part)[name] for part in parts]) for name in ("series", "clock", "value", "line")
-    )
-    whole = Observations(series, clock, value, line)
-    if any(part.offset is not None for part in parts):
-        whole.offset = np.concatenate([np.zeros(len(p), np.int32) if p.offset is None else p.offset for p in parts])
-    for kind in dict.fromkeys(kind for part in parts for kind in part.beside):
-        whole.beside[kind] = np.concatenate(
-            [p.beside[kind] if kind in p.beside else np.full(len(p), np.nan) for p in parts]
-        )
+def joined(parts: list[Observations], count: int) -> Observations:
+    """Ordered by the `count` series, and otherwise as they came. Each part is let go as soon as it is in its place."""
+    sizes = np.zeros(count, np.int64)
+    for part in parts:
+        sizes += np.bincount(part.series, minlength=count) if count > 1 else len(part)
+    total, free = int(sizes.sum()), np.cumsum(sizes) - sizes
+    series = np.repeat(np.arange(count, dtype=np.int32), sizes)
+    whole = Observations(series, np.empty(total, np.int64), np.empty(total), np.empty(total, np.int32))
+    whole.offset = np.zeros(total, np.int32) if any(part.offset is not None for part in parts) else None
+    whole.beside = {kind: np.full(total, np.nan) for kind in dict.fromkeys(k for part in parts for k in part.beside)}
+    parts.reverse()
+    while parts:
+        if len(part := parts.pop()):
+            part = part[np.argsort(part.series, kind="stable")] if (part.series[1:] < part.series[:-1]).any() else part
+            rows = _next_rows(part.series, free)
+            whole.clock[rows], whole.value[rows], whole.line[rows] = part.clock, part.value, part.line
+            if whole.offset is not None and part.offset is not None:
+                whole.offset[rows] = part.offset
+            for kind, column in part.beside.items():
+                whole.beside[kind][rows] = column
     return whole
+
+
+def _next_rows(series: np.ndarray, free: np.ndarray) -> np.ndarray | slice:
+    """The rows for these sorted codes, from each series' first free row on, which is moved past them."""
+    starts = np.r_[0, np.flatnonzero(changes(series)) + 1]
+    codes, sizes = series[starts], np.diff(starts, append=len(series))
+    first = free[codes]
+    free[codes] += sizes
+    return (
+        slice(first[0], first[0] + len(series))
+        if len(codes) == 1
+        else np.repeat(first - starts, sizes) + np.arange(len(series))
+    )
 
 
 def changes(*columns: np.ndarray) -> np.ndarray:
     """For each entry but the last: does the next differ in any of these?"""
-    return np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
+    return reduce(np.logical_or, (column[1:] != column[:-1] for column in columns))
 
 
 def last_in_interval(found: Observations, minutes: int) -> Observations:

@@ -44,11 +44,11 @@ class Text:
         """Whole lines, each ending in a line feed but perhaps the last, with the fraction of the file read."""
         held, rest, done = b"", b"", 0.0  # a piece is held back, so that an unfinished last line joins those before it
         for chunk, fraction in self.utf8(size):
-            chunk = rest + chunk
             cut = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
-            if b'"' in chunk and chunk.count(b'"', 0, cut) % 2 and len(chunk) < 2 * size:
+            quotes = rest.count(b'"') + (chunk.count(b'"', 0, cut) if b'"' in chunk else 0)
+            if quotes % 2 and len(rest) + len(chunk) < 2 * size:
                 cut = 0  # a quoted cell goes on in the next piece
-            chunk, rest = chunk[:cut], chunk[cut:]
+            chunk, rest = (b"".join((rest, memoryview(chunk)[:cut])), chunk[cut:]) if cut else (b"", rest + chunk)
             if len(rest) > _LONGEST_LINE:
                 raise NoTable(f"{self.source.name}: The text has no line breaks, so it is no table. Export it as CSV.")
             if chunk:

@@ -2,9 +2,12 @@
 
 import csv
 import re
-from collections.abc import Collection, Iterator
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
-from typing import Any, cast
+from itertools import islice
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +24,7 @@ from acaf_core.data.options import ImportOptions
 from acaf_core.errors import InputError
 
 BLOCK_BYTES = 2 * 2**20  # for each thousand columns: small blocks stay in the cache, but each column has a cost
+_PIECES_AHEAD = 2
 _HEAD_BYTES = 2**17
 _LONGEST_HEAD = 8 * 2**20
 _LOOSE_COMMA = "loose comma"  # it also stands unquoted in dates such as Apr 11, 2024
@@ -67,20 +71,8 @@ def _delimited_grid(text: Text, options: ImportOptions) -> Grid:
         separator = "comma"
 
     def blocks(first_row: int, width: int, plain: PlainColumns) -> Iterator[Block]:
-        line, first_line, all_plain = 1, head_lines[first_row], True
-        for piece, fraction in text.pieces(BLOCK_BYTES * min(1 + width // 1000, 8)):
-            if line < first_line:
-                skipped = piece.split(b"\n", first_line - line)
-                line, piece = line + len(skipped) - 1, skipped[-1]
-            if piece:
-                count = int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10)) + (not piece.endswith(b"\n"))
-                lines, block = np.arange(line, line + count), None
-                if all_plain and (floats := plain()):
-                    block = _regular_block(piece, separator, lines, width, fraction, floats)
-                    all_plain = block is not None  # a file with one "null" has more
-                block = block or _regular_block(piece, separator, lines, width, fraction, ())
-                yield block or _ragged_block(source.name, piece, separator, lines, width, fraction)
-                line += count
+        pieces = _numbered(text.pieces(BLOCK_BYTES * min(1 + width // 1000, 8)), head_lines[first_row])
+        return _parsed(pieces, source.name, separator, width, plain)
 
     def all_rows() -> list[Row]:
         return [row for piece, _ in text.pieces(BLOCK_BYTES) for row in _rows(piece, separator)[0]]
@@ -192,17 +184,53 @@ def _data_score(row: Row) -> int:
     return int(any(kinds) and sum(rough_number(cell) is not None for cell in cells) > 1)
 
 
-def _regular_block(
-    piece: bytes, separator: str, lines: np.ndarray, width: int, fraction: float, floats: Collection[int]
-) -> Block | None:
+class _Piece(NamedTuple):
+    text: bytes
+    lines: np.ndarray
+    fraction: float
+
+
+def _numbered(pieces: Iterable[tuple[bytes, float]], first_line: int) -> Iterator[_Piece]:
+    line = 1
+    for text, fraction in pieces:
+        if line < first_line:
+            skipped = text.split(b"\n", first_line - line)
+            line, text = line + len(skipped) - 1, skipped[-1]
+        if text:
+            count = int(np.count_nonzero(np.frombuffer(text, np.uint8) == 10)) + (not text.endswith(b"\n"))
+            yield _Piece(text, np.arange(line, line + count), fraction)
+            line += count
+
+
+def _parsed(pieces: Iterator[_Piece], name: str, separator: str, width: int, plain: PlainColumns) -> Iterator[Block]:
+    """Arrow parses the next few pieces on other cores while this one unpacks and takes the values."""
+    pending: deque[tuple[_Piece, Collection[int], Future[Block | None] | None]] = deque()
+    all_plain = True
+    with ThreadPoolExecutor(_PIECES_AHEAD) as pool:
+        while True:
+            for piece in islice(pieces, _PIECES_AHEAD + 1 - len(pending)):
+                floats, is_alone = plain() if all_plain else (), piece.fraction == 1 and not pending
+                parsing = None if is_alone else pool.submit(_regular_block, piece, separator, width, floats)
+                pending.append((piece, floats, parsing))
+            if not pending:
+                return
+            piece, floats, parsing = pending.popleft()
+            block = parsing.result() if parsing else _regular_block(piece, separator, width, floats)
+            if floats and not (block and plain()):
+                all_plain, block = False, _regular_block(piece, separator, width, ())  # a file with one "null" has more
+            yield block or _ragged_block(name, piece, separator, width)
+
+
+def _regular_block(piece: _Piece, separator: str, width: int, floats: Collection[int]) -> Block | None:
     """By Arrow, if every line is a row of full width and the columns of `floats` hold nothing else."""
-    if b'"' in piece and b' "' in piece:  # Arrow takes a quote after a space for text
+    text, lines, fraction = piece
+    if b'"' in text and b' "' in text:  # Arrow takes a quote after a space for text
         return None
     types = dict.fromkeys(map(str, range(width)), pa.string()) | dict.fromkeys(map(str, floats), pa.float64())
     try:
         table = arrow_csv.read_csv(
-            pa.py_buffer(_normalised(piece, separator)),
-            arrow_csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(piece) + 1),
+            pa.py_buffer(_normalised(text, separator)),
+            arrow_csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1),
             arrow_csv.ParseOptions(delimiter=_SEPARATORS[separator], ignore_empty_lines=False),
             arrow_csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False),
         )
@@ -211,13 +239,14 @@ def _regular_block(
     if table.num_rows != len(lines):
         return None
     columns = [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
-    return Block(columns, lines, fraction, ends_abruptly=not piece.endswith(b"\n"))
+    return Block(columns, lines, fraction, ends_abruptly=not text.endswith(b"\n"))
 
 
-def _ragged_block(name: str, piece: bytes, separator: str, lines: np.ndarray, width: int, fraction: float) -> Block:
-    if len(lines) * width > 50 * len(piece) + 10**6:
+def _ragged_block(name: str, piece: _Piece, separator: str, width: int) -> Block:
+    text, lines, fraction = piece
+    if len(lines) * width > 50 * len(text) + 10**6:
         raise InputError(f"{name}: Most rows are far shorter than the heading. Export the table again.")
-    rows, starts = _rows(piece, separator)
+    rows, starts = _rows(text, separator)
     block = block_of_rows(rows, [lines[start - 1] for start in starts], width, fraction)
-    block.ends_abruptly = not piece.endswith(b"\n")
+    block.ends_abruptly = not text.endswith(b"\n")
     return block

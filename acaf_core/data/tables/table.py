@@ -107,7 +107,7 @@ def _upright(grid: Grid, options: ImportOptions) -> Table:
 
 def numbers_columns(row: Row, date: int) -> bool:
     """Such as 0, 1, 2 or V1, V2, V3, over the dates too: a program's stand-ins for headings."""
-    found = [re.fullmatch(r"(\D{0,12})(\d{1,5})", cell) for cell in row if cell]
+    found = [re.fullmatch(r"(\D{0,12})(\d{1,5})", cell) for cell in row[:20] if cell]
     numbered = [(match[1], int(match[2]) - index) for index, match in enumerate(found) if match]
     return (
         len(numbered) == len(found) > 1 and any(row[date : date + 1]) and len({*numbered}) == 1 and numbered[0][1] < 2
