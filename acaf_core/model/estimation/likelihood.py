@@ -14,7 +14,7 @@ import numpy as np
 
 from acaf_core.model.compiled import Floats, kernel
 from acaf_core.model.estimation.coordinates import GAP, MEMORY, RATE, SIZE, SWING, Days, to_natural
-from acaf_core.model.estimation.vector_math import EXP_LIMIT, exp, log
+from acaf_core.model.estimation.vector_math import EXP_LIMIT, LN2, exp, log, split
 
 # Days go through in chunks that fit the fastest cache. The rows of the chunk's buffer lie at constant offsets, which
 # shows the compiler that they do not overlap. Rows 0 to 12 end up as the scores; four more are scratch.
@@ -99,8 +99,12 @@ def _score(
         b[_D0 + t] = pull1 + pull2
         b[_D1 + t] = share1 + pull1 * log_ratio
         b[_D2 + t] = share2 + pull2 * log_ratio
+    product, powers = 1.0, 0.0  # of the hazards' mantissas and exponents, to take one logarithm instead of many
     for t in range(days):
-        total += b[_EXACT + t] * log(b[_TOP + t])
+        mantissa, exponent = split(b[_TOP + t] if b[_EXACT + t] else 1.0)
+        product *= mantissa
+        powers += exponent
+    total += math.log(product) + LN2 * powers
     if high < math.inf:
         for t in range(days):
             if y[t] >= high:  # so far it has the slopes of log F

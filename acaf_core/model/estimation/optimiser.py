@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from acaf_core.model.compiled import Floats, kernel
-from acaf_core.model.estimation.coordinates import SIZE, Days
+from acaf_core.model.estimation.coordinates import LEVEL, SIZE, Days
 from acaf_core.model.estimation.likelihood import evaluate, new_scratch
 
 _LONGEST_STEP = 1.0  # in any one working coordinate
 _OUTER_PRODUCT_MOVES = 3
+_JOINED = 1.5  # a climb is taken to end on a known peak once that peak's quadratic puts it less than this below
 
 
 class Terms(NamedTuple):
@@ -23,6 +24,14 @@ class Terms(NamedTuple):
     upper: Floats
     centre: Floats
     precision: Floats
+
+
+class Known(NamedTuple):
+    """The peaks that earlier climbs found, a row each."""
+
+    x: Floats
+    height: Floats
+    curvature: Floats
 
 
 @kernel()
@@ -128,32 +137,61 @@ def _learn(curvature: Floats, step: Floats, g: Floats, new_g: Floats) -> None:
 
 
 @kernel()
-def climb(x: Floats, days: Days, terms: Terms, tolerance: float, budget: int) -> tuple[float, bool]:
+def _joined(x: Floats, value: float, known: Known) -> int:
+    """The known peak whose cap x lies on, or −1."""
+    for k in range(len(known.height)):
+        if -0.01 < known.height[k] - value < 2 * _JOINED:
+            drop = 0.0
+            for i in range(SIZE):
+                for j in range(SIZE):
+                    drop += (x[i] - known.x[k, i]) * known.curvature[k, i, j] * (x[j] - known.x[k, j]) / 2
+            if drop < _JOINED:
+                return k
+    return -1
+
+
+@kernel()
+def climb(
+    x: Floats, days: Days, terms: Terms, known: Known, tolerance: float, budget: int, curvature: Floats
+) -> tuple[float, bool, int]:
     """Move x uphill in place until a step promises less than `tolerance`, or `budget` evaluations are spent.
 
-    Return the objective and whether it converged. For the first moves the curvature is the scores' outer product, which
-    is roughly right at once; BFGS then corrects it, since on real data the two differ.
+    Return the objective, whether it converged, and which known peak it joined, if any. For the first moves the
+    curvature is the scores' outer product, which is roughly right at once; BFGS then corrects it, since on real data
+    the two differ.
     """
-    scratch, curvature, skip = new_scratch(len(days.y)), np.zeros((SIZE, SIZE)), np.zeros((0, SIZE))
+    scratch, fresh, skip = new_scratch(len(days.y)), np.zeros((SIZE, SIZE)), np.zeros((0, SIZE))
     g, new_g, step, trial = np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE), np.zeros(SIZE)
-    value = _objective(x, days, terms, scratch, g, curvature)
+    # The density falls doubly exponentially below σ, so one low value under a high α makes a cliff no step gets off.
+    value = -math.inf
+    for retreats in range(13):
+        if retreats:
+            for i in (4 + LEVEL, 8 + LEVEL):
+                x[i] = max(x[i] - 0.35, terms.lower[i])
+        value = _objective(x, days, terms, scratch, g, curvature)
+        if value > -1e30 and g[4 + LEVEL] + g[8 + LEVEL] > -0.5 * len(days.y):
+            break
     if value == -math.inf:
-        return value, False
+        return value, False, -1
     radius, moves = _LONGEST_STEP / 2, 0
     for _ in range(budget):
+        peak = _joined(x, value, known)
+        if peak >= 0:
+            return value, False, peak
         promised = _propose(x, g, curvature, terms, radius, step)
         if promised < tolerance * min(1.0, 10 * radius):
-            return value, True
+            return value, True, -1
         length = 0.0
         for i in range(SIZE):
             trial[i] = min(max(x[i] + step[i], terms.lower[i]), terms.upper[i])
             length = max(length, abs(step[i]))
         afresh = moves < _OUTER_PRODUCT_MOVES
-        fresh = np.zeros((SIZE, SIZE)) if afresh else skip
-        new_value = _objective(trial, days, terms, scratch, new_g, fresh)
+        new_value = _objective(trial, days, terms, scratch, new_g, fresh if afresh else skip)
         gain = new_value - value
         if afresh and gain > 0:
-            curvature = fresh
+            for i in range(SIZE):
+                for j in range(SIZE):
+                    curvature[i, j] = fresh[i, j]
         elif gain > -10 * promised:  # a wild miss says nothing about the curvature here
             _learn(curvature, step, g, new_g)
         if gain < 0.1 * promised:
@@ -165,5 +203,5 @@ def climb(x: Floats, days: Days, terms: Terms, tolerance: float, budget: int) ->
             for i in range(SIZE):
                 x[i], g[i] = trial[i], new_g[i]
         elif radius < 1e-9:
-            return value, False
-    return value, False
+            break
+    return value, False, -1

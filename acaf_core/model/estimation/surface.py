@@ -13,13 +13,14 @@ from acaf_core.model.compiled import Floats, floats
 from acaf_core.model.estimation.coordinates import EXCHANGE, GAP, MEMORY, RATE, SIZE, SWING, Days, drive, to_natural
 from acaf_core.model.estimation.estimators import Estimator
 from acaf_core.model.estimation.likelihood import evaluate, new_scratch
-from acaf_core.model.estimation.optimiser import Terms, climb
+from acaf_core.model.estimation.optimiser import Known, Terms, climb
 from acaf_core.model.family.dynamics import Dynamics
 from acaf_core.model.family.price_limits import PriceLimit, price_limit
 from acaf_core.model.family.variants import Variant
 
 _LARGEST_EXPONENT = 600.0  # of exp(rate · q), which the paper's weights must be able to hold
 _ON_EDGE = 1e-6
+NO_PEAKS = Known(np.zeros((0, SIZE)), np.zeros(0), np.zeros((0, SIZE, SIZE)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Peak:
     x: Floats
     height: float  # the objective, in standardised units and with any prior
     converged: bool
+    curvature: Floats  # as the climb came to see it
+    joined: int  # the known peak that it stopped short of, or −1
 
 
 class Surface:
@@ -85,10 +88,10 @@ class Surface:
     def inside(self, x: Floats) -> Floats:
         return np.minimum(np.maximum(x, self.terms.lower), self.terms.upper)
 
-    def climb(self, start: Floats, tolerance: float, budget: int) -> Peak:
-        x = self.inside(start)
-        height, converged = climb(x, self.days, self.terms, tolerance, budget)
-        return Peak(x, height, converged)
+    def climb(self, start: Floats, tolerance: float, budget: int, known: Known = NO_PEAKS) -> Peak:
+        x, curvature = self.inside(start), np.zeros((SIZE, SIZE))
+        height, converged, joined = climb(x, self.days, self.terms, known, tolerance, budget, curvature)
+        return Peak(x, height, converged, curvature, joined)
 
     def evaluate(self, x: Floats, with_information: bool = False) -> tuple[float, Floats, Floats]:
         """The log-likelihood in the user's units and its gradient, without prior, and the scores' outer product."""

@@ -34,7 +34,10 @@ class Curvature:
         return curvature
 
     def exchanged(self) -> "Curvature":
-        return Curvature(self.surface.exchanged(), self.x[EXCHANGE])
+        other = Curvature(self.surface.exchanged(), self.x[EXCHANGE])
+        if "_hessian" in vars(self):
+            other._hessian = self._hessian[np.ix_(EXCHANGE, EXCHANGE)]
+        return other
 
     @cached_property
     def _outer_product(self) -> Floats:
@@ -48,11 +51,15 @@ class Curvature:
         return self._inverse_root(self._outer_product)
 
     @cached_property
+    def _hessian(self) -> Floats:
+        hessian = np.zeros((SIZE, SIZE))
+        for i, step in zip(self.loose, _STEP * np.eye(SIZE)[self.loose], strict=True):
+            hessian[i] = self.surface.evaluate(self.x - step)[1] - self.surface.evaluate(self.x + step)[1]
+        return (hessian + hessian.T) / (4 * _STEP)
+
+    @cached_property
     def by_hessian(self) -> Floats | None:
-        steps = _STEP * np.eye(SIZE)[self.loose]
-        slopes = [self.surface.evaluate(self.x - step)[1] - self.surface.evaluate(self.x + step)[1] for step in steps]
-        hessian = np.reshape(slopes, (-1, SIZE))[:, self.loose] / (2 * _STEP)
-        return self._inverse_root((hessian + hessian.T) / 2 + self._penalty)
+        return self._inverse_root(self._hessian[np.ix_(self.loose, self.loose)] + self._penalty)
 
     @cached_property
     def sandwich(self) -> Floats | None:

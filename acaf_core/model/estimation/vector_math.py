@@ -12,8 +12,8 @@ from numba.extending import intrinsic
 
 EXP_LIMIT = 150.0  # products of a few results then neither overflow nor turn into slow subnormals
 
-_LN2 = math.log(2)
-_LOG2_E = 1 / _LN2
+LN2 = math.log(2)
+_LOG2_E = 1 / LN2
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 _TWO_TO_52_BITS = 0x4330000000000000
@@ -44,7 +44,7 @@ def exp(x: float) -> float:
     x = -EXP_LIMIT if x < -EXP_LIMIT else x
     x = EXP_LIMIT if x > EXP_LIMIT else x
     shifted = x * _LOG2_E + _ROUNDER
-    r = x - (shifted - _ROUNDER) * _LN2
+    r = x - (shifted - _ROUNDER) * LN2
     r2 = r * r
     # Two half-length chains run side by side.
     even = _E[0] + r2 * (_E[2] + r2 * (_E[4] + r2 * (_E[6] + r2 * (_E[8] + r2 * (_E[10] + r2 * _E[12])))))
@@ -53,15 +53,22 @@ def exp(x: float) -> float:
 
 
 @_inlined
-def log(x: float) -> float:
-    """log(x) for a positive normal x: its exponent, plus the artanh series of a mantissa in [√½, √2)."""
+def split(x: float) -> tuple[float, float]:
+    """A positive normal x as a mantissa in [√½, √2) and a power of two."""
     bits = _bits(x)
     biased = ((bits - _ROOT_HALF_BITS + (1023 << 52)) >> 52) & 0x7FF
     mantissa = _from_bits(bits - ((biased - 1023) << 52))
     exponent = _from_bits(biased | _TWO_TO_52_BITS) - (2.0**52 + 1023)  # AVX2 cannot convert 64-bit integers
+    return mantissa, exponent
+
+
+@_inlined
+def log(x: float) -> float:
+    """log(x) for a positive normal x: its exponent, plus the artanh series of its mantissa."""
+    mantissa, exponent = split(x)
     s = (mantissa - 1) / (mantissa + 1)
     s2 = s * s
     s4 = s2 * s2
     even = _L[0] + s4 * (_L[2] + s4 * (_L[4] + s4 * (_L[6] + s4 * _L[8])))
     odd = _L[1] + s4 * (_L[3] + s4 * (_L[5] + s4 * (_L[7] + s4 * _L[9])))
-    return exponent * _LN2 + s * (even + s2 * odd)
+    return exponent * LN2 + s * (even + s2 * odd)

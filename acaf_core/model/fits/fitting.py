@@ -14,9 +14,11 @@ from acaf_core.model.estimation.surface import Peak, Surface
 from acaf_core.model.estimation.uncertainty import Curvature
 from acaf_core.model.family.series import fittable
 from acaf_core.model.family.variants import Variant, require_choice
-from acaf_core.model.fits.health import Findings, fit_warnings
+from acaf_core.model.fits.health import AIC_MARGIN, Findings, fit_warnings
 from acaf_core.model.fits.result import ByName, Fit, curvature_of, dynamics_of, series_of
 from acaf_core.progress import Progress, portion, silent
+
+_CLEAR_GAIN = 8.0
 
 
 def fit(
@@ -80,8 +82,13 @@ def _compare_with_one_source(surface: Surface, peak: Peak, progress: Progress) -
     if not variant.two_sources:
         return Findings(peak.converged)
     rival = Surface(surface.q, Variant("", (variant.moving[0], variant.moving[2])), surface.estimator)
-    gain = surface.evaluate(peak.x)[0] - rival.evaluate(search(rival, None, True, progress).x)[0]
-    return Findings(peak.converged, gain, len(variant.estimated) - len(rival.variant.estimated))
+    loglik, extra = surface.evaluate(peak.x)[0], len(variant.estimated) - len(rival.variant.estimated)
+    rough = search(rival, None, thorough=False)
+    gain = loglik - rival.evaluate(rough.x)[0]
+    # A better one-source peak matters only if the verdict is near enough to turn.
+    if not surface.estimator.by_role and 0 <= gain - extra - AIC_MARGIN / 2 < _CLEAR_GAIN:
+        gain = loglik - rival.evaluate(search(rival, rough.x, True, progress).x)[0]
+    return Findings(peak.converged, gain, extra)
 
 
 def _assemble(model: str, curvature: Curvature, series: pd.Series, labels: Labels, findings: Findings) -> Fit:
