@@ -10,18 +10,14 @@ from acaf_app.components.blocks import card, columns, muted, row
 from acaf_app.components.series import terms_of
 from acaf_app.roles import only_reads
 from acaf_app.sections.model import diagnostics
-from acaf_app.sections.model.parameters import equations, parameter_details
+from acaf_app.sections.model.parameters import equations, parameters_card
+from acaf_app.sections.model.prior import prior_card
 from acaf_app.sections.model.refits import comparison_with, fits_card
 from acaf_app.services import workspace
 from acaf_app.shell.frame import analysis_frame, page
 from acaf_core.workspace import Analysis
 
 register_page(__name__, path_template="/analysis/<analysis_id>/model", title="Model · AcAF Monitor")
-
-ERRORS = (
-    "Standard errors follow the paper; sandwich errors hold even if the model is not quite right. Intervals use the "
-    "larger. The half-life is how long a shock takes to fade by half."
-)
 
 
 @page("analysis_id")
@@ -34,7 +30,8 @@ def layout(analysis_id: str, compare: str = "") -> Component:
         return [
             comparison_with(analysis, compare),
             diagnostics.health(analysis),
-            card("Parameters", parameter_details(fit, terms_of(analysis)), lead=ERRORS),
+            prior_card(analysis),
+            parameters_card(fit, terms_of(analysis)),
             columns(
                 card("The fitted equations", equations(fit), lead="Each Y is an independent unit Fréchet draw."),
                 diagnostics.names_card(analysis),

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from acaf_app.cli.inputs import add_input_arguments, read_maxima
+from acaf_app.text.priors import prior_fields
 from acaf_core import InputError
 from acaf_core.model import (
     ESTIMATORS,
@@ -20,6 +21,7 @@ from acaf_core.model import (
     fit,
     parameter_table,
     path_bands,
+    prior_report,
     split_supported,
 )
 
@@ -67,6 +69,7 @@ def _as_json(fitted: Fit) -> dict[str, Any]:
         **{name: dict(getattr(fitted, name)) for name in ("params", "std_errors", "sandwich_errors")},
         "labels": asdict(fitted.labels),
         "warnings": [asdict(warning) for warning in fitted.warnings],
+        "prior": prior_fields(fitted),
     }
 
 
@@ -78,6 +81,11 @@ def _as_text(fitted: Fit) -> str:
     paragraphs = []
     if fitted.labels.confidence is not None:
         paragraphs.append(f"{fitted.labels.reason} Confidence in the names: {fitted.labels.confidence:.0%}.")
+    elif MODELS[fitted.model].splits_risk:
+        paragraphs.append(fitted.labels.reason)
+    if report := prior_report(fitted):
+        shown["prior"], shown["moved (s.d.)"] = report.parameters["prior"], report.parameters["moved"].round(1)
+        paragraphs.append(report.finding)
     if split_supported(fitted):
         days = (fitted.paths["dominant"] == "exopathic").sum()
         paragraphs.append(f"Exopathic risk dominates on {days:,} of the {fitted.n:,} days.")

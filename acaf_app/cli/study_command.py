@@ -33,7 +33,8 @@ _STUDIES: dict[str, tuple[Callable[..., Any], str]] = {
     "factor": (studies.factor_study, "section 4.3: maxima of markets of several sizes against their limit"),
     "recovery": (studies.recovery_study, "simulate one series, refit it, and compare with the truth"),
     "labels": (studies.label_study, "how often each rule swaps the names of the two risks"),
-    "estimators": (studies.estimator_study, "the penalised estimator against the plain one"),
+    "estimators": (studies.estimator_study, "the three estimators on the same simulated series"),
+    "price-limit": (studies.price_limit_study, "what a daily price limit does to each estimator's tail index"),
 }
 
 

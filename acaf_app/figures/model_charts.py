@@ -109,6 +109,17 @@ def volatility_chart(sigma: pd.Series, volatility: pd.Series) -> Figure:
     return figure(traces, 300, xaxis=time_axis(both.index), yaxis=axis("Standard deviations from the mean"))
 
 
+def calls_chart(chances: pd.DataFrame) -> Figure:
+    """A strip for each column: the chance that exopathic risk dominates."""
+    x, traces, panels = positions(chances.index), [], []
+    for place, (name, chance) in enumerate(chances.items(), 1):
+        look = {"fill": "tozeroy", "fillcolor": faded(EXOPATHIC, 0.3), "yhoverformat": ".0%"}
+        traces.append(line(x, chance, str(name), EXOPATHIC, width=0.8, yaxis=f"y{place}", **look))
+        panels.append((1.0, axis(str(name), range=[0, 1.05], fixedrange=True, tickvals=[0.5, 1], tickformat=".0%")))
+    across = time_axis(chances.index, anchor=f"y{len(panels)}")
+    return figure(traces, 60 + 105 * len(panels), xaxis=across, showlegend=False, **stacked_axes(*panels))
+
+
 def refit_chart(paths: pd.DataFrame, other: pd.DataFrame) -> Figure:
     x, traces, panels = positions(paths.index), [], []
     for column, (name, colour, _) in RISKS.items():

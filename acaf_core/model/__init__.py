@@ -9,6 +9,7 @@ from acaf_core.model.checks.bands import path_bands
 from acaf_core.model.checks.comparison import Comparison, compare_variants
 from acaf_core.model.checks.diagnostics import Check, Diagnostics, diagnose
 from acaf_core.model.checks.explanation import news_impact, parameter_table
+from acaf_core.model.checks.prior import PriorReport, prior_report
 from acaf_core.model.checks.volatility import mean_garch_volatility, volatility_correlation
 from acaf_core.model.compiled import Floats, floats, kernel, kernel_folder
 from acaf_core.model.estimation.estimation import Estimate, estimate
@@ -41,6 +42,7 @@ __all__ = [
     "Fit",
     "FitWarning",
     "Labels",
+    "PriorReport",
     "States",
     "checked_parameters",
     "compare_variants",
@@ -57,6 +59,7 @@ __all__ = [
     "parameter_table",
     "path_bands",
     "paths_at",
+    "prior_report",
     "relabel",
     "restore_fit",
     "simulate",

@@ -23,7 +23,7 @@ def paths(params, q, steady=False):
 
 
 def daily_logliks(params, q, steady=False, limit=math.inf):
-    low = statistics.quantiles(q, n=20, method="inclusive")[2] if steady else -math.inf
+    low = statistics.quantiles(q, n=5, method="inclusive")[0] if steady else -math.inf
     days = []
     for value, (sigma, *alphas) in zip(q, paths(params, q, steady), strict=False):
         y = min(max(value, low), limit) - params["mu"]

@@ -9,7 +9,17 @@ from acaf_app.components.series import terms_of
 from acaf_app.figures import model_charts as charts
 from acaf_app.sections.model.parameters import naming, warning_notice
 from acaf_app.text.formats import fixed, p_value
-from acaf_core.model import MODELS, Fit, diagnose, news_impact, suggests_penalised, volatility_correlation
+from acaf_core.model import (
+    MODELS,
+    STEADY,
+    Fit,
+    diagnose,
+    estimator_named,
+    is_degenerate,
+    news_impact,
+    suggests_penalised,
+    volatility_correlation,
+)
 from acaf_core.workspace import Analysis
 
 OTHER_RULES = {"auto": "Automatic", "variance": "Variance (the paper's)", "persistence": "Persistence"}
@@ -17,22 +27,21 @@ OTHER_RULES = {"auto": "Automatic", "variance": "Variance (the paper's)", "persi
 
 def health(analysis: Analysis) -> Component:
     fit = analysis.fit
-    if not fit.warnings:
+    notices = [warning_notice(warning) for warning in fit.warnings]
+    if is_degenerate(fit) or suggests_penalised(fit):
+        refit = job_button("Refit, steady", "fit", analysis.id, look="small", model=fit.model, estimator=STEADY.name)
+        notices.append(notice("info", "The steady estimator may suit this better.", "A refit can be undone.", refit))
+    if not notices:
         return notice("good", "No warnings.", "The search settled, and no parameter sits at a limit.")
-    steadier = None
-    if suggests_penalised(fit):
-        refit = job_button("Refit, penalised", "fit", analysis.id, look="small", model=fit.model, estimator="penalised")
-        steadier = notice(
-            "info", "The penalised estimator may suit this sample better.", "A refit can be undone.", refit
-        )
-    return stack(*map(warning_notice, fit.warnings), steadier, className="tight")
+    return stack(*notices, className="tight")
 
 
 def names_card(analysis: Analysis) -> Component:
     fit, variant = analysis.fit, MODELS[analysis.fit.model]
+    rules = OTHER_RULES | ({"auto": "Role"} if estimator_named(fit.estimator).by_role else {})
     switches = [
         action_button(title, "relabel", look="small", analysis=analysis.id, rule=rule, seen=analysis.manifest.fit)
-        for rule, title in OTHER_RULES.items()
+        for rule, title in rules.items()
     ]
     has_choice = variant.exchangeable and variant.splits_risk
     return card(
@@ -77,6 +86,11 @@ def checks_card(fit: Fit) -> Component:
         "A good fit has its dots on the line, even bars, and correlations inside the grey. These checks use the days "
         "that the model was fitted on, which flatters it; the backtest does not."
     )
+    if share := estimator_named(fit.estimator).censored_share:
+        lead += (
+            f" The fit reads the calmest {share:.0%} of days, and any at a price limit, only as being so; here they "
+            "are spread at random over the percentiles that they may have had."
+        )
     results = table(["Test", "p-value", "Result", "What it means"], rows, "lrll", label="Tests of the fit")
     return card("Does the model describe the data?", plots, results, lead=lead)
 
@@ -86,7 +100,7 @@ def comparison_cards(analysis: Analysis) -> Component:
     rows = [
         [
             [one.title, " ", badge("Recommended", "good") if one.model == found.recommended else None],
-            one.parameters,
+            f"{round(one.parameters, 1):g}",
             *map(fixed, (one.loglik, one.aic, one.bic), (1, 1, 1)),
             fixed(one.aic_gap, 1),
             badge("In use", "info")
@@ -96,11 +110,14 @@ def comparison_cards(analysis: Analysis) -> Component:
         for one in found.table.itertuples()
     ]
     headings = ["Model", "Parameters", "Log-likelihood", "AIC", "BIC", "AIC above the best", ""]
+    lead = "AIC and BIC weigh fit against the number of parameters. Lower is better; a gap under 2 means nothing."
+    if estimator_named(fit.estimator).by_role:
+        lead += " A parameter counts only as far as the data, and not the prior, settle it."
     ranking = card(
         "Would a simpler model do?",
         notice("info", "Recommendation.", found.recommendation),
         table(headings, rows, "lrrrrrr", label="Models compared"),
-        lead="AIC and BIC weigh fit against the number of parameters. Lower is better; a gap under 2 means nothing.",
+        lead=lead,
     )
     if not MODELS[fit.model].two_sources:
         return ranking

@@ -6,11 +6,11 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, notice, stack, table
+from acaf_app.components.blocks import badge, card, notice, stack, table
 from acaf_app.components.controls import choice
 from acaf_app.components.series import terms_of
 from acaf_app.text.formats import NOTHING, Terms, figure, fixed
-from acaf_core.model import ESTIMATORS, LABEL_RULES, MODELS, Fit, FitWarning, parameter_table
+from acaf_core.model import ESTIMATORS, LABEL_RULES, MODELS, STEADY, Fit, FitWarning, estimator_named, parameter_table
 from acaf_core.workspace import Analysis
 
 MODEL_TITLES = {name: variant.title for name, variant in MODELS.items()}
@@ -22,7 +22,7 @@ RULE_NAMES = {
 }
 
 
-def fit_fields(model: str = "acaf", estimator: str = "mle") -> list[Component]:
+def fit_fields(model: str = "acaf", estimator: str = STEADY.name) -> list[Component]:
     return [
         choice("model", "Model", MODEL_TITLES, model),
         choice("estimator", "Estimator", dict(ESTIMATORS), estimator),
@@ -34,13 +34,14 @@ def warning_notice(warning: FitWarning, *actions: Any) -> Component:
     return notice("warn", warning.message, warning.advice, *actions)
 
 
+def fit_title(fit: Fit) -> str:
+    return f"{MODEL_TITLES[fit.model]}, {estimator_named(fit.estimator).tag}"
+
+
 def fit_lead(analysis: Analysis) -> str:
     fit, terms = analysis.fit, terms_of(analysis)
     since = len(analysis.q) - fit.n
-    lead = (
-        f"{MODEL_TITLES[fit.model]}{', penalised' if fit.estimator == 'penalised' else ''}. Fitted on "
-        f"{terms.periods(fit.n)}"
-    )
+    lead = f"{fit_title(fit)}. Fitted on {terms.periods(fit.n)}"
     return lead + (f"; {since:,} added since. " if since > 0 else ". ") + naming(fit)
 
 
@@ -66,6 +67,15 @@ def parameter_summary(fit: Fit) -> Component:
     ]
     rows.append(["Floor μ", figure(fit.params["mu"]), "", "", ""])
     return table(["Path", "Level₀", "Memory₁", "Reaction₂", "Curvature₃"], rows, "lrrrr", label="Parameters")
+
+
+def parameters_card(fit: Fit, terms: Terms) -> Component:
+    source = "are the posterior's" if estimator_named(fit.estimator).by_role else "follow the paper"
+    lead = (
+        f"Standard errors {source}; sandwich errors hold even if the model is not quite right. Intervals use the "
+        "larger. The half-life is how long a shock takes to fade by half."
+    )
+    return card("Parameters", parameter_details(fit, terms), lead=lead)
 
 
 def parameter_details(fit: Fit, terms: Terms) -> Component:

@@ -7,7 +7,7 @@ from acaf_app.components.blocks import badge, card, columns, graph, muted, row, 
 from acaf_app.components.controls import action_button, form, job_button, link_button
 from acaf_app.figures.model_charts import refit_chart
 from acaf_app.locations import url
-from acaf_app.sections.model.parameters import MODEL_TITLES, fit_fields
+from acaf_app.sections.model.parameters import fit_fields, fit_title
 from acaf_app.text.formats import figure, fixed, moment, percent
 from acaf_core.model import parameter_table
 from acaf_core.workspace import Analysis
@@ -17,7 +17,7 @@ MOST_LISTED = 30
 
 def refit_form(analysis: Analysis) -> Component:
     fit = analysis.fit
-    promise = "The two risks keep their names, and the present fit is kept so that you can compare and go back."
+    promise = "The present fit is kept, so that you can compare and go back."
     return form(muted(promise), *fit_fields(fit.model, fit.estimator), job_button("Refit", "fit", analysis.id))
 
 
@@ -37,15 +37,21 @@ def fits_card(analysis: Analysis) -> Component:
         actions = row(
             _compare_link(analysis, saved.id, "Compare"), _use_button(analysis, saved.id, "Use"), className="end"
         )
-        description = MODEL_TITLES[fit.model] + (", penalised" if fit.estimator == "penalised" else "")
         counts = [f"{fit.n:,}", len(saved.exclusions), fixed(fit.loglik, 1), len(fit.warnings)]
         in_use = saved.id == analysis.manifest.fit
         rows.append(
-            [moment(saved.made), description, fit.labels.rule, *counts, badge("In use", "info") if in_use else actions]
+            [
+                moment(saved.made),
+                fit_title(fit),
+                fit.labels.rule,
+                *counts,
+                badge("In use", "info") if in_use else actions,
+            ]
         )
     headings = ["Made", "Model", "Named by", "Length", "Exclusions", "Log-likelihood", "Warnings", ""]
     refit = action_button("Refit…", "show_refit", look="small", analysis=analysis.id)
     lead = "New days run through the fit in use, so history stays as it was until you choose to refit."
+    lead += " A steady fit's log-likelihood is censored, and compares only with another steady fit's."
     return card("Fits of this analysis", table(headings, rows, "lllrrrrr", label="Fits"), lead=lead, aside=refit)
 
 

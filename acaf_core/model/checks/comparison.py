@@ -27,7 +27,7 @@ def compare_variants(
 ) -> Comparison:
     """Rank by AIC and BIC. AcF is not an interior case of AcAF, so a χ² likelihood-ratio test would be wrong.
 
-    AcF is always among the models.
+    AcF is always among the models. Under the steady estimator a parameter counts as far as the data settle it.
     """
     series = fittable(q)
     for model in models:
@@ -52,7 +52,7 @@ def _contains(model: str, simpler: str) -> bool:
 
 
 def _table(found: dict[str, Estimate], days: int) -> pd.DataFrame:
-    rows = [(model, MODELS[model].title, len(MODELS[model].estimated), one.loglik) for model, one in found.items()]
+    rows = [(model, MODELS[model].title, one.parameters, one.loglik) for model, one in found.items()]
     table = pd.DataFrame(rows, columns=["model", "title", "parameters", "loglik"])
     table["aic"] = 2 * table["parameters"] - 2 * table["loglik"]
     table["bic"] = math.log(days) * table["parameters"] - 2 * table["loglik"]

@@ -13,8 +13,8 @@ from scipy import special
 
 from acaf_core.model.checks.bands import Z_95
 from acaf_core.model.compiled import Floats
-from acaf_core.model.fits.health import uniform_distance
-from acaf_core.model.fits.result import Fit, dynamics_of, series_of
+from acaf_core.model.fits.health import daily_pit, uniform_distance
+from acaf_core.model.fits.result import Fit, curvature_of, dynamics_of
 
 _SIGNIFICANCE = 0.05
 _BINS = 20
@@ -44,18 +44,19 @@ class Diagnostics:
 
 
 def diagnose(fit: Fit) -> Diagnostics:
-    q = series_of(fit)
-    pit = np.clip(dynamics_of(fit).states(q)[:-1].cdf(q), 1e-15, 1 - 1e-15)
+    surface = curvature_of(fit).surface
+    pit = np.clip(daily_pit(dynamics_of(fit).states(surface.q)[:-1], surface), 1e-15, 1 - 1e-15)
     scores, limit = special.ndtri(pit), Z_95 / math.sqrt(len(pit))
-    level, size = _autocorrelations(scores), _autocorrelations(scores**2)
+    level, level_check = _memory(scores, "level", "One day's surprise says nothing about the direction of later ones.")
+    size, size_check = _memory(scores**2, "size", "Large surprises, up or down, do not come in clusters.")
     lags = {"lag": np.arange(1, _LAGS + 1), "level": level, "size": size, "low": -limit, "high": limit}
     histogram = _histogram(pit)
     checks = (
         _uniformity(pit),
         _flatness(histogram["density"].to_numpy(), len(pit)),
         _tail_count(pit),
-        _ljung_box(level, len(pit), "level", "One day's surprise says nothing about the direction of later ones."),
-        _ljung_box(size, len(pit), "size", "Large surprises, up or down, do not come in clusters."),
+        level_check,
+        size_check,
     )
     return Diagnostics(_qq(pit), histogram, pd.DataFrame(lags), checks)
 
@@ -74,11 +75,6 @@ def _histogram(pit: Floats) -> pd.DataFrame:
     margin = Z_95 * math.sqrt((_BINS - 1) / len(pit))
     columns = {"left": edges[:-1], "right": edges[1:], "density": density, "low": 1 - margin, "high": 1 + margin}
     return pd.DataFrame(columns)
-
-
-def _autocorrelations(values: Floats) -> Floats:
-    centred = values - values.mean()
-    return np.array([centred[lag:] @ centred[:-lag] for lag in range(1, _LAGS + 1)]) / (centred @ centred)
 
 
 def _check(name: str, hypothesis: str, statistic: float, p_value: float, good: str, bad: str) -> Check:
@@ -124,13 +120,17 @@ def _tail_count(pit: Floats) -> Check:
     )
 
 
-def _ljung_box(correlations: Floats, days: int, of: str, hypothesis: str) -> Check:
-    statistic = days * (days + 2) * np.sum(correlations**2 / (days - np.arange(1, _LAGS + 1)))
-    return _check(
+def _memory(values: Floats, of: str, hypothesis: str) -> tuple[Floats, Check]:
+    """The autocorrelations, and their Ljung-Box test."""
+    from statsmodels.tsa.stattools import acf, q_stat  # takes a second to import
+
+    correlations = acf(values, nlags=_LAGS)[1:]
+    statistic, p_value = (by_lag[-1] for by_lag in q_stat(correlations, len(values)))
+    return correlations, _check(
         f"Memory in the {of} of surprises (Ljung-Box, {_LAGS} days)",
         hypothesis,
         statistic,
-        special.chdtrc(_LAGS, statistic),
+        p_value,
         "No pattern over time is left.",
         f"The model misses a pattern over time: correlations of up to {np.abs(correlations).max():.2f} remain.",
     )

@@ -38,7 +38,7 @@ def parameter_table(fit: Fit) -> pd.DataFrame:
             "high": high,
             "at_bound": stuck[name],
             "half_life": _half_life(params[name]) if name.endswith("1") else math.nan,
-            "meaning": _meaning(name, fit.model),
+            "meaning": _meaning(name, fit.model, curvature.surface.low > -math.inf),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
@@ -63,9 +63,9 @@ def _half_life(persistence: float) -> float:
     return math.log(0.5) / math.log(persistence) if persistence > 0 else 0.0
 
 
-def _meaning(name: str, model: str) -> str:
+def _meaning(name: str, model: str, censored: bool) -> str:
     if name == "mu":
-        return "The floor below which the day's maximum cannot fall"
+        return f"The floor below which the day's maximum cannot fall{', rallies apart' if censored else ''}"
     variant = MODELS[model]
     state, role = divmod(NAMES.index(name), 4)
     title = variant.state_titles[state]

@@ -25,6 +25,11 @@ class Estimate:
     labels: Labels
     _curvature: Curvature | None = field(default=None, repr=False, compare=False)
 
+    @property
+    def parameters(self) -> float:
+        """As AIC and BIC count them."""
+        return np.count_nonzero(self.dynamics.theta) if self._curvature is None else self._curvature.parameters
+
     def p_exopathic(self, q: ArrayLike) -> Floats:
         """The chance that exopathic risk dominates, in the rows of `dynamics.states(q)`. NaN where there is none."""
         values = floats(q)

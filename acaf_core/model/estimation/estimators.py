@@ -50,11 +50,13 @@ class Estimator:
     tag: str  # what follows a model's title to say how it was fitted
     coordinates: Coordinates = ABOVE_FLOOR
     prior: Prior | None = None
-    # The prior tells the two risks apart, and leaves one peak: so it gives the names, and the only start.
+    # The prior tells the two risks apart, and leaves one peak: so it gives the names, the only start, and errors
+    # that are those of the posterior.
     by_role: bool = False
     censored_share: float = 0.0  # of the lowest days, which count only as being low
     censors_price_limit: bool = False
-    widening: float | None = None  # if given, paths are as unsure as the inverse Hessian says, times this
+    # What a day counts for against the prior. Real days are not drawn from the model, and say less than it claims.
+    day_weight: float = 1.0
 
 
 MLE = Estimator("mle", "Maximum likelihood, as in the paper", "maximum likelihood")
@@ -88,9 +90,9 @@ STEADY = Estimator(
         contrast=(0.15, math.inf, 0.2, 0.25),
     ),
     by_role=True,
-    censored_share=0.15,
+    censored_share=0.2,
     censors_price_limit=True,
-    widening=1.4,
+    day_weight=0.5,
 )
 
 _BY_NAME = {estimator.name: estimator for estimator in (MLE, PENALISED, STEADY)}

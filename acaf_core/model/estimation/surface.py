@@ -71,12 +71,27 @@ class Surface:
         # μ lies below the lowest value whose size counts.
         lower[GAP] = math.log(math.exp(lower[GAP]) - max(self.days.low, self.days.y.min()))
         centre, precision = (np.zeros(SIZE), np.zeros((SIZE, SIZE))) if prior is None else prior.on(self.variant)
-        return Terms(lower * self.free, upper * self.free, centre * self.free, precision * np.outer(*[self.free] * 2))
+        precision *= np.outer(self.free, self.free) / self.estimator.day_weight  # the same peak as with lighter days
+        return Terms(lower * self.free, upper * self.free, centre * self.free, precision)
+
+    @property
+    def prior_root(self) -> Floats:
+        """A root L of the prior's covariance L L', for a prior that speaks of every coordinate."""
+        precision = self.estimator.day_weight * self.terms.precision[np.ix_(self.free, self.free)]
+        return np.eye(SIZE)[:, self.free] @ np.linalg.cholesky(np.linalg.inv(precision))
 
     def exchanged(self) -> "Surface":
         """The same surface, for a point whose two tail indices have traded places."""
-        other = copy.copy(self)
         centre, precision = self.terms.centre[EXCHANGE], self.terms.precision[np.ix_(EXCHANGE, EXCHANGE)]
+        return self._under(centre, precision)
+
+    def loosened(self, directions: Floats) -> "Surface":
+        """The same surface under a prior that has each row as one more standard deviation to move in."""
+        covariance = np.linalg.pinv(self.terms.precision, hermitian=True) + directions.T @ directions
+        return self._under(self.terms.centre, np.linalg.pinv(covariance, hermitian=True))
+
+    def _under(self, centre: Floats, precision: Floats) -> "Surface":
+        other = copy.copy(self)
         other.terms = self.terms._replace(centre=centre, precision=floats(precision))
         return other
 

@@ -69,6 +69,24 @@ class Curvature:
         values, vectors = np.linalg.eigh(self._outer_product)
         return self.by_hessian @ self.by_hessian[self.loose].T @ (vectors * np.sqrt(np.maximum(values, 0)))
 
+    @cached_property
+    def stated(self) -> Floats | None:
+        """Behind a fit's `std_errors`: the paper's covariance, or the posterior's where the prior names the risks."""
+        estimator = self.surface.estimator
+        if not estimator.by_role:
+            return self.by_scores
+        root = self.by_scores if self.by_hessian is None else self.by_hessian
+        return None if root is None else root / np.sqrt(estimator.day_weight)
+
+    @cached_property
+    def parameters(self) -> float:
+        """How many AIC and BIC charge for. One that the prior holds in place is not free, and counts for less."""
+        count = len(self.surface.variant.estimated)
+        if not self.surface.estimator.by_role or self.by_scores is None:
+            return count
+        root = self.by_scores[self.loose]
+        return count - float(np.trace(root.T @ self._penalty @ root))
+
     def _inverse_root(self, information: Floats) -> Floats | None:
         """None unless the matrix is positive definite with room to spare."""
         diagonal = np.diag(information)
@@ -109,13 +127,10 @@ class Curvature:
 
     @cached_property
     def _for_paths(self) -> Floats | None:
-        widening = self.surface.estimator.widening
-        if widening is None and self.sandwich is not None:
-            return self.sandwich
-        if widening is not None and self.by_hessian is not None:
-            return widening * self.by_hessian
+        if self.surface.estimator.by_role:
+            return self.stated
         # The scores are collinear when the two tail indices coincide, but the Hessian may still be sound.
-        return self.by_scores if self.by_scores is not None else self.by_hessian
+        return next((root for root in (self.sandwich, self.by_scores, self.by_hessian) if root is not None), None)
 
     def path_errors(self, q: Floats) -> Floats:
         """Standard errors of log σ, log α1, log α2 and log α1 − log α2, on the n + 1 days that q defines."""

@@ -9,8 +9,9 @@ from acaf_core.errors import InputError
 from acaf_core.model.compiled import floats
 from acaf_core.model.estimation.estimation import surface_for, warm_start
 from acaf_core.model.estimation.labels import LABEL_RULES, Labels, name_sources
+from acaf_core.model.estimation.roles import role_conflict
 from acaf_core.model.estimation.search import search
-from acaf_core.model.estimation.surface import Peak, Surface
+from acaf_core.model.estimation.surface import Surface
 from acaf_core.model.estimation.uncertainty import Curvature
 from acaf_core.model.family.series import fittable
 from acaf_core.model.family.variants import Variant, require_choice
@@ -18,7 +19,7 @@ from acaf_core.model.fits.health import AIC_MARGIN, Findings, fit_warnings
 from acaf_core.model.fits.result import ByName, Fit, curvature_of, dynamics_of, series_of
 from acaf_core.progress import Progress, portion, silent
 
-_CLEAR_GAIN = 8.0
+_SAFE_LEAD = 20.0
 
 
 def fit(
@@ -30,7 +31,8 @@ def fit(
     previous: Fit | None = None,
     progress: Progress = silent,
 ) -> Fit:
-    """Fit a series of maxima by conditional maximum likelihood. The same input gives the same result.
+    """Fit a series of maxima by conditional maximum likelihood, unless told otherwise. The same input gives the
+    same result.
 
         Q_t      = μ + σ_t · max(Y_1t^(1/α_1t), Y_2t^(1/α_2t)),  Y independent unit Fréchet
         log σ_t  = β0 + β1 log σ_(t-1)   − β2 exp(−β3 Q_(t-1))
@@ -50,9 +52,11 @@ def fit(
     earlier = None if previous is None else dynamics_of(previous)
     warm = warm_start(surface, earlier)
     peak = search(surface, warm, thorough=True, progress=portion(progress, 0, 0.8))
-    findings = _compare_with_one_source(surface, peak, portion(progress, 0.8, 0.95))
+    found = Curvature(surface, peak.x)
+    lead = _lead_over_one_source(found, portion(progress, 0.8, 0.95))
+    findings = Findings(peak.converged, lead, role_conflict(surface, peak.x))
     progress(0.95, "Working out the uncertainty")
-    curvature, named = name_sources(Curvature(surface, peak.x), labels, None if warm is None else earlier)
+    curvature, named = name_sources(found, labels, None if warm is None else earlier)
     return _assemble(model, curvature, series, named, findings)
 
 
@@ -77,18 +81,22 @@ def _exchange(errors: ByName) -> Any:
     return ByName({name: errors[other.get(name[:-1], name[:-1]) + name[-1]] for name in errors})
 
 
-def _compare_with_one_source(surface: Surface, peak: Peak, progress: Progress) -> Findings:
-    variant = surface.variant
+def _lead_over_one_source(found: Curvature, progress: Progress) -> float | None:
+    """By how much the AIC is lower than that of the same model with one source."""
+    variant, estimator = found.surface.variant, found.surface.estimator
     if not variant.two_sources:
-        return Findings(peak.converged)
-    rival = Surface(surface.q, Variant("", (variant.moving[0], variant.moving[2])), surface.estimator)
-    loglik, extra = surface.evaluate(peak.x)[0], len(variant.estimated) - len(rival.variant.estimated)
-    rough = search(rival, None, thorough=False)
-    gain = loglik - rival.evaluate(rough.x)[0]
-    # A better one-source peak matters only if the verdict is near enough to turn.
-    if not surface.estimator.by_role and 0 <= gain - extra - AIC_MARGIN / 2 < _CLEAR_GAIN:
-        gain = loglik - rival.evaluate(search(rival, rough.x, True, progress).x)[0]
-    return Findings(peak.converged, gain, extra)
+        return None
+    rival = Surface(found.surface.q, Variant("", (variant.moving[0], variant.moving[2])), estimator)
+    peak = search(rival, None, thorough=False)
+    lead = _aic(Curvature(rival, peak.x)) - _aic(found)
+    # A higher one-source peak matters only if the verdict is near enough to turn.
+    if not estimator.by_role and AIC_MARGIN <= lead < _SAFE_LEAD:
+        lead = _aic(Curvature(rival, search(rival, peak.x, True, progress).x)) - _aic(found)
+    return lead
+
+
+def _aic(curvature: Curvature) -> float:
+    return 2 * (curvature.parameters - curvature.surface.evaluate(curvature.x)[0])
 
 
 def _assemble(model: str, curvature: Curvature, series: pd.Series, labels: Labels, findings: Findings) -> Fit:
@@ -97,7 +105,7 @@ def _assemble(model: str, curvature: Curvature, series: pd.Series, labels: Label
         model=model,
         estimator=surface.estimator.name,
         loglik=surface.evaluate(curvature.x)[0],
-        std_errors=ByName(curvature.errors(curvature.by_scores)),
+        std_errors=ByName(curvature.errors(curvature.stated)),
         sandwich_errors=ByName(curvature.errors(curvature.sandwich)),
         labels=labels,
         warnings=fit_warnings(curvature, series, labels, findings),

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from acaf_core.falls import shown_fall
 from acaf_core.model.estimation.coordinates import GAP, MEMORY, RATE, SWING
-from acaf_core.model.estimation.estimators import estimator_named
+from acaf_core.model.estimation.estimators import Estimator, estimator_named
 from acaf_core.model.estimation.labels import Labels
+from acaf_core.model.estimation.roles import RoleConflict
 from acaf_core.model.estimation.surface import Surface
 from acaf_core.model.estimation.uncertainty import Curvature
 from acaf_core.model.family.distribution import States
@@ -32,8 +34,8 @@ class Findings:
     """What only the search knows."""
 
     converged: bool
-    gain: float | None = None  # in log-likelihood, over the same model with one source
-    extra_parameters: int = 0
+    lead: float | None = None  # in AIC, over the same model with one source
+    conflict: RoleConflict | None = None
 
 
 def fit_warnings(curvature: Curvature, q: pd.Series, labels: Labels, findings: Findings) -> tuple[FitWarning, ...]:
@@ -41,13 +43,15 @@ def fit_warnings(curvature: Curvature, q: pd.Series, labels: Labels, findings: F
     states = curvature.surface.to_dynamics(curvature.x).states(q)
     return (
         *_not_converged(findings),
+        *_prior_conflict(findings.conflict),
         *_one_source(states, findings),
+        *_price_limit(curvature.surface),
         *_tail_not_identified(curvature, states),
         *_infinite_mean(states, q.index),
-        *_poor_calibration(pit(states[:-1], curvature.surface)),
+        *_poor_calibration(daily_pit(states[:-1], curvature.surface)),
         *_at_bound(curvature),
         *_labels_uncertain(labels),
-        *_short_sample(len(q)),
+        *_short_sample(len(q), curvature.surface.estimator),
     )
 
 
@@ -91,17 +95,16 @@ def _not_converged(findings: Findings) -> Iterator[FitWarning]:
         yield FitWarning(
             "not_converged",
             "The search stopped before it settled, so these may not be the best parameters.",
-            "Look for errors and long runs of equal values in the data, or try the penalised estimator or a simpler "
-            "model.",
+            "Look for errors and long runs of equal values in the data, or try another estimator or a simpler model.",
         )
 
 
 def _one_source(states: States, findings: Findings) -> Iterator[FitWarning]:
-    if findings.gain is None:
+    if findings.lead is None:
         return
     if np.median(np.abs(np.log(states.alpha1 / states.alpha2))) < _SAME_PATHS:
         evidence = "the two tail indices are almost the same"
-    elif 2 * (findings.gain - findings.extra_parameters) < AIC_MARGIN:  # the models are not nested, so no χ² test
+    elif findings.lead < AIC_MARGIN:  # the models are not nested, so no χ² test
         evidence = "a model with one risk fits about as well, once its fewer parameters are counted"
     else:
         return
@@ -109,6 +112,36 @@ def _one_source(states: States, findings: Findings) -> Iterator[FitWarning]:
         "one_source",
         f"The data do not support a split into two risks: {evidence}.",
         "Do not read meaning into which risk dominates. The one-source model (AcF) describes this series more simply.",
+    )
+
+
+def _prior_conflict(conflict: RoleConflict | None) -> Iterator[FitWarning]:
+    if conflict is None or not conflict.about_names:
+        return
+    yield FitWarning(
+        "prior_conflict",
+        "The data conflict with the prior that names the two risks. It expects one index both to fall further in "
+        "stress and to recover more slowly, but here the one that falls further recovers faster.",
+        "The names may be the wrong way round. Compare with the maximum-likelihood fit before reading which risk "
+        "dominates. Forecasts do not depend on the names.",
+    )
+
+
+def _price_limit(surface: Surface) -> Iterator[FitWarning]:
+    if surface.limit is None:
+        return
+    loss, days = surface.limit.loss, surface.limit.days
+    fall = f" (a fall of {shown_fall(loss)})" if 0 < loss < 1 else ""
+    treatment = (
+        "This fit counts those days only as having reached it, so the tail index describes the market without a limit."
+        if surface.estimator.censors_price_limit
+        else "This fit takes the pile for a thin tail, which inflates α. The steady estimator allows for it."
+    )
+    yield FitWarning(
+        "price_limit",
+        f"The maxima pile up at {loss:.4g}{fall}, as they do at an exchange's daily price limit: {days:,} days "
+        f"({days / len(surface.q):.1%}) reach it.",
+        f"{treatment} Read a forecast beyond the limit as a fall that trading may spread over several days.",
     )
 
 
@@ -136,8 +169,8 @@ def _infinite_mean(states: States, index: pd.Index) -> Iterator[FitWarning]:
         )
 
 
-def pit(states: States, surface: Surface) -> np.ndarray:
-    """Each day's probability integral transform. A censored day's is spread at random over the chances it may have."""
+def daily_pit(states: States, surface: Surface) -> np.ndarray:
+    """Each day's probability integral transform. A censored day's is drawn, always alike, from those it may have."""
     chance = states.cdf(np.clip(surface.q, surface.low, surface.high))
     draws = np.random.default_rng(0).random(len(chance))
     censored = [surface.q <= surface.low, surface.q >= surface.high]
@@ -187,10 +220,11 @@ def _at_bound(curvature: Curvature) -> Iterator[FitWarning]:
         )
 
 
-def _short_sample(days: int) -> Iterator[FitWarning]:
+def _short_sample(days: int, estimator: Estimator) -> Iterator[FitWarning]:
     if days < RELIABLE_DAYS:
+        meanwhile = "Until then the prior weighs heavily." if estimator.by_role else "Or try the steady estimator."
         yield FitWarning(
             "short_sample",
             f"There are only {days:,} days of data. With fewer than {RELIABLE_DAYS:,}, the tail indices are rough.",
-            "Use a longer history if there is one. The penalised estimator is steadier on a short one.",
+            f"Use a longer history if there is one. {meanwhile}",
         )

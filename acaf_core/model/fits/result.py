@@ -16,7 +16,6 @@ from acaf_core.model.estimation.labels import Labels
 from acaf_core.model.estimation.uncertainty import Curvature
 from acaf_core.model.family.dynamics import Dynamics
 from acaf_core.model.family.series import as_series
-from acaf_core.model.family.variants import MODELS
 
 Value = TypeVar("Value")
 
@@ -54,7 +53,7 @@ class Fit:
     model: str
     estimator: str
     loglik: float  # summed over all days, in the units of q, without any prior; censored days count as such
-    std_errors: Mapping[str, float | None]  # from the scores; None for a parameter that is fixed or at a bound
+    std_errors: Mapping[str, float | None]  # of the scores or the posterior; None if fixed or at a bound
     sandwich_errors: Mapping[str, float | None]
     labels: Labels
     warnings: tuple[FitWarning, ...]
@@ -72,11 +71,11 @@ class Fit:
 
     @property
     def aic(self) -> float:
-        return 2 * len(MODELS[self.model].estimated) - 2 * self.loglik
+        return 2 * self._curvature.parameters - 2 * self.loglik
 
     @property
     def bic(self) -> float:
-        return math.log(self.n) * len(MODELS[self.model].estimated) - 2 * self.loglik
+        return math.log(self.n) * self._curvature.parameters - 2 * self.loglik
 
     @property
     def paths(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from acaf_core.errors import InputError
 from acaf_core.model.checks.bands import path_bands
 from acaf_core.model.checks.explanation import interval, parameter_table
-from acaf_core.model.estimation.estimators import ESTIMATORS
+from acaf_core.model.estimation.estimators import ESTIMATORS, MLE
 from acaf_core.model.estimation.labels import LABEL_RULES
 from acaf_core.model.family.distribution import States
 from acaf_core.model.family.series import FEWEST_DAYS
@@ -29,6 +29,7 @@ from acaf_core.model.studies.recovery import is_swapped
 from acaf_core.progress import Progress, portion, silent
 
 MOST_RUNS = 10_000
+_CAPPED = (0, 0.02, 0.05, 0.1)
 PAPER_SIZES = (1000, 2000, 5000, 10_000)
 _TABLE_1 = {  # the mean and the standard deviation at each of PAPER_SIZES
     "beta0": ((-0.227, 0.090), (-0.236, 0.063), (-0.234, 0.042), (-0.235, 0.032)),
@@ -105,8 +106,7 @@ def label_study(runs: int = 100, seed: int = 0, *, progress: Progress = silent) 
     for name, truth in _preset_samples(None, runs, seed, progress):
         fitted = fit(truth["q"])
         swaps = {rule: is_swapped(relabel(fitted, rule).paths, truth) for rule in LABEL_RULES}
-        codes = {warning.code for warning in fitted.warnings}
-        warned = {code: code in codes for code in ("labels_uncertain", "one_source")}
+        warned = {code: _warns(fitted, code) for code in ("labels_uncertain", "one_source")}
         unwarned = swaps["auto"] and not any(warned.values())
         rows.append({"preset": name, "runs": 1, **swaps, "auto_unwarned": unwarned, **warned})
     table = pd.DataFrame(rows).groupby("preset", sort=False).sum()
@@ -119,10 +119,10 @@ def label_study(runs: int = 100, seed: int = 0, *, progress: Progress = silent) 
 
 
 def estimator_study(days: int = 1000, runs: int = 100, seed: int = 0, *, progress: Progress = silent) -> Tally:
-    """The plain and the penalised estimator on the same series, from each of the paper's sets.
+    """Every estimator on the same series, from each of the paper's sets.
 
     The errors are medians over the runs, of the root mean square error of log α (names matched to the truth) and of
-    the 99% quantile, as a share of the true one.
+    the 99% quantile, as a share of the true one. `wrong_days` is the mean share of days with the wrong dominant risk.
     """
     require_count("The number of days", days, FEWEST_DAYS, MOST_DAYS)
     rows = [
@@ -130,11 +130,42 @@ def estimator_study(days: int = 1000, runs: int = 100, seed: int = 0, *, progres
         for name, truth in _preset_samples(days, runs, seed, progress)
         for estimator in ESTIMATORS
     ]
-    how = {"alpha_error": "median", "quantile_error": "median", "swapped": "mean", "at_bound": "mean"}
+    how = {"alpha_error": "median", "quantile_error": "median"}
+    how |= dict.fromkeys(("swapped", "at_bound", "wrong_days", "prior_conflict"), "mean")
     table = pd.DataFrame(rows).groupby(["preset", "estimator"], sort=False).agg(how)
     errors = table["alpha_error"].unstack()
-    changes = ", ".join(f"{errors['penalised'][name] / errors['mle'][name] - 1:+.0%} ({name})" for name in PRESETS)
-    return Tally(f"With {days:,} days, the penalty changes the error of the α paths by {changes}.", table.reset_index())
+    changes = errors.drop(columns=MLE.name).div(errors[MLE.name], axis=0) - 1
+    effects = "; ".join(
+        f"{estimator} changes it by " + ", ".join(f"{change[name]:+.0%} ({name})" for name in PRESETS)
+        for estimator, change in changes.items()
+    )
+    finding = f"With {days:,} days, against the error of the α paths under maximum likelihood: {effects}."
+    return Tally(finding, table.reset_index())
+
+
+def price_limit_study(
+    source: ParameterSet = "sp500", days: int = 4000, runs: int = 50, seed: int = 0, *, progress: Progress = silent
+) -> Tally:
+    """Each estimator on the same series with none, 2%, 5% and 10% of its days held at a price limit.
+
+    `alpha` is the median over the runs of the lower index's median, and `ratio` that of its ratio to the same fit's
+    without a limit. `detected` is the share of fits that warn of one.
+    """
+    require_count("The number of days", days, FEWEST_DAYS, MOST_DAYS)
+    rows = []
+    for truth in _samples(source, days, runs, seed, progress):
+        capped = [truth["q"].clip(upper=truth["q"].quantile(1 - share)) for share in _CAPPED]
+        for estimator in ESTIMATORS:
+            fits = [fit(q, estimator=estimator) for q in capped]
+            alphas = [one.paths[["alpha1", "alpha2"]].min(axis=1).median() for one in fits]
+            for share, one, alpha in zip(_CAPPED, fits, alphas, strict=True):
+                rows.append((estimator, share, alpha, alpha / alphas[0], _warns(one, "price_limit")))
+    groups = pd.DataFrame(rows, columns=["estimator", "capped", "alpha", "ratio", "detected"]).groupby(
+        ["estimator", "capped"], sort=False
+    )
+    table = groups.agg({"alpha": "median", "ratio": "median", "detected": "mean"})
+    ratios = ", ".join(f"{table['ratio'][name, 0.05]:.2f} ({name})" for name in ESTIMATORS)
+    return Tally(f"With 5% of days at a limit, the tail index is multiplied by {ratios}.", table.reset_index())
 
 
 def _samples(source: ParameterSet, days: int, runs: int, seed: int, progress: Progress) -> Iterator[pd.DataFrame]:
@@ -161,9 +192,12 @@ def _parameter_outcomes(fitted: Fit, params: dict[str, float]) -> Iterator[dict[
         yield {"parameter": name, "truth": params[name], "estimate": row["estimate"], **held}
 
 
+def _warns(fitted: Fit, code: str) -> bool:
+    return any(warning.code == code for warning in fitted.warnings)
+
+
 def _troubles(fitted: Fit, truth: pd.DataFrame) -> dict[str, bool]:
-    at_bound = any(warning.code == "at_bound" for warning in fitted.warnings)
-    return {"swapped": is_swapped(fitted.paths, truth), "at_bound": at_bound}
+    return {"swapped": is_swapped(fitted.paths, truth), "at_bound": _warns(fitted, "at_bound")}
 
 
 def _path_outcomes(fitted: Fit, truth: pd.DataFrame) -> dict[str, float]:
@@ -182,6 +216,8 @@ def _accuracy(fitted: Fit, truth: pd.DataFrame, preset: str) -> dict[str, float]
         "alpha_error": np.sqrt(np.mean(np.log(np.divide(alphas, (true.alpha1, true.alpha2))) ** 2)),
         "quantile_error": np.sqrt(np.mean((got.quantile(0.99) / true.quantile(0.99) - 1) ** 2)),
         **troubles,
+        "wrong_days": np.mean((got.alpha2 < got.alpha1) != (true.alpha2 < true.alpha1)),
+        "prior_conflict": _warns(fitted, "prior_conflict"),
     }
 
 

@@ -80,6 +80,7 @@ def test_bad_input_gets_a_message_and_status_2(acaf, maxima, tmp_path):
         ("factor --sizes 10 --runs 20", "distances", 3),
         ("labels --runs 2", "table", 3),
         ("estimators --days 200 --runs 2", "table", 9),
+        ("price-limit --days 300 --runs 2", "table", 12),
     ],
 )
 def test_each_study_prints_the_same_finding_as_text_and_json(acaf, words, name, rows):
