@@ -38,16 +38,8 @@ def fits_card(analysis: Analysis) -> Component:
             _compare_link(analysis, saved.id, "Compare"), _use_button(analysis, saved.id, "Use"), className="end"
         )
         counts = [f"{fit.n:,}", len(saved.exclusions), fixed(fit.loglik, 1), len(fit.warnings)]
-        in_use = saved.id == analysis.manifest.fit
-        rows.append(
-            [
-                moment(saved.made),
-                fit_title(fit),
-                fit.labels.rule,
-                *counts,
-                badge("In use", "info") if in_use else actions,
-            ]
-        )
+        state = badge("In use", "info") if saved.id == analysis.manifest.fit else actions
+        rows.append([moment(saved.made), fit_title(fit), fit.labels.rule, *counts, state])
     headings = ["Made", "Model", "Named by", "Length", "Exclusions", "Log-likelihood", "Warnings", ""]
     refit = action_button("Refit…", "show_refit", look="small", analysis=analysis.id)
     lead = "New days run through the fit in use, so history stays as it was until you choose to refit."
