@@ -5,7 +5,7 @@ from acaf_core.workspace import MARKET, Analysis
 
 
 def terms_of(analysis: Analysis) -> Terms:
-    return Terms(analysis.manifest.is_loss, analysis.manifest.spacing, analysis.manifest.options.get("interval"))
+    return Terms(analysis.manifest.is_loss, analysis.manifest.spacing, analysis.manifest.interval)
 
 
 def describe_series(analysis: Analysis) -> str:
