@@ -13,7 +13,7 @@ from acaf_app.sections.monitor.appendix import provenance
 from acaf_app.text.plain_text import spreadsheet_safe
 from acaf_core.model import parameter_table
 from acaf_core.risk import Backtest
-from acaf_core.workspace import Analysis, NotFound, PastAnalysis
+from acaf_core.workspace import Analysis, NotFound, PastAnalysis, change_record, forecast_record
 
 
 def _dated(table: pd.DataFrame) -> pd.DataFrame:
@@ -32,7 +32,11 @@ def _parameters(analysis: Analysis) -> pd.DataFrame:
 
 
 def _exclusions(analysis: Analysis) -> pd.DataFrame:
-    return pd.DataFrame(analysis.manifest.exclusions, columns=["ticker", "stamp"])
+    return pd.DataFrame(analysis.manifest.exclusions, columns=["ticker", "stamp", "reason"])
+
+
+def issued_table(analysis: Analysis) -> pd.DataFrame:
+    return _dated(forecast_record(analysis))
 
 
 def _backtest(analysis: Analysis) -> Backtest:
@@ -64,6 +68,7 @@ def _workbook(analysis: Analysis) -> bytes:
     about += [("Warning", f"{warning.message} {warning.advice}") for warning in analysis.fit.warnings]
     sheets = {"About": pd.DataFrame(about, columns=["item", "value"]), "Paths": paths_table(analysis)}
     sheets |= {"Parameters": _parameters(analysis), "Exclusions": _exclusions(analysis)}
+    sheets |= {"History": change_record(analysis)}
     if analysis.backtest:
         sheets |= {"Backtest scores": _scores(analysis), "Backtest forecasts": _forecasts(analysis)}
     content = BytesIO()
@@ -96,6 +101,8 @@ DOWNLOADS = {
     "paths.csv": Download("Paths (CSV)", _csv(paths_table)),
     "parameters.csv": Download("Parameters (CSV)", _csv(_parameters)),
     "exclusions.csv": Download("Exclusions (CSV)", _csv(_exclusions)),
+    "history.csv": Download("History of changes (CSV)", _csv(change_record)),
+    "issued-forecasts.csv": Download("Forecasts as first issued (CSV)", _csv(issued_table)),
     "backtest-scores.csv": Download("Backtest scores (CSV)", _csv(_scores), needs_backtest=True),
     "backtest-forecasts.csv": Download("Backtest forecasts (CSV)", _csv(_forecasts), needs_backtest=True),
 }

@@ -46,10 +46,16 @@ def _download(task: Task) -> str:
 
 
 def _fit(
-    task: Task, model: str | None = None, estimator: str | None = None, labels: str = "auto", name: str | None = None
+    task: Task,
+    model: str | None = None,
+    estimator: str | None = None,
+    labels: str = "auto",
+    name: str | None = None,
+    reason: str = "",
 ) -> str:
     before = task.workspace.open(task.subject)
-    after = operations.fit_analysis(task.workspace, task.subject, model, estimator, labels, name, task.progress)
+    after = operations.fit_analysis(task.workspace, task.subject, model, estimator, labels, name, task.progress, reason)
+    _prepare_review(task)
     if before.is_draft:
         return ""
     return "Refitted." if after.manifest.fit != before.manifest.fit else "Nothing has changed since the fit in use."
@@ -65,18 +71,23 @@ def _create(task: Task, model: str | None = None, estimator: str | None = None, 
         except Exception:
             workspace.discard_draft(subject)
             raise
+        _prepare_review(task)
     return ""
 
 
-def _add_days(task: Task, upload: str, options: dict[str, Any] | None = None, replace_overlap: bool = False) -> str:
-    message = operations.add_days(task.workspace, task.subject, upload, options or {}, replace_overlap, task.progress)
+def _add_days(
+    task: Task, upload: str, options: dict[str, Any] | None = None, replace_overlap: bool = False, reason: str = ""
+) -> str:
+    message = operations.add_days(
+        task.workspace, task.subject, upload, options or {}, replace_overlap, task.progress, reason
+    )
     _send_alerts(task)
     return message
 
 
-def _refresh(task: Task, accept_partial: bool = False) -> str:
+def _refresh(task: Task, accept_partial: bool = False, reason: str = "") -> str:
     try:
-        message = operations.refresh(task.workspace, task.subject, accept_partial, task.progress)
+        message = operations.refresh(task.workspace, task.subject, accept_partial, task.progress, reason)
     finally:
         _send_alerts(task)
     return message
@@ -106,6 +117,12 @@ def _volatility(task: Task) -> str:
 def _study(task: Task) -> str:
     operations.complete_run(task.workspace, task.subject, task.progress)
     return ""
+
+
+def _prepare_review(task: Task) -> None:
+    """The first search for suspects goes through all the prices, which is no work for a page."""
+    with suppress(InputError):  # the page will say why
+        operations.unreviewed_suspects(task.workspace.open(task.subject))
 
 
 def _send_alerts(task: Task) -> None:
@@ -138,6 +155,8 @@ def check_request(kind: str, arguments: dict[str, Any]) -> None:
         value = arguments.get(parameter.name, parameter.default)
         if isinstance(parameter.default, bool) and not isinstance(value, bool):
             raise InputError(f"{parameter.name} must be true or false.")
+        if parameter.name == "reason":
+            operations.checked_reason(value)
         is_nested = isinstance(value, list | dict) and parameter.name != "options"
         if is_nested or (isinstance(value, float) and not math.isfinite(value)):
             raise InputError(f"{parameter.name} must be one word or number.")
@@ -153,7 +172,7 @@ def remedies(kind: str, error: InputError, job_arguments: dict[str, Any]) -> lis
         ]
     if isinstance(error, operations.PartialDownload):
         return [
-            {"label": "Retry the failed tickers", "arguments": {}},
-            {"label": "Add the days without them", "arguments": {"accept_partial": True}},
+            {"label": "Retry the failed tickers", "arguments": job_arguments},
+            {"label": "Add the days without them", "arguments": job_arguments | {"accept_partial": True}},
         ]
     return []

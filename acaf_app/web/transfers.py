@@ -14,7 +14,7 @@ from acaf_app.sections.monitor.view import dated
 from acaf_app.services import jobs, workspace
 from acaf_app.web.uploads import received_upload
 from acaf_core import workspace as operations
-from acaf_core.workspace import Analysis
+from acaf_core.workspace import Analysis, delete_analysis
 
 transfers = Blueprint("transfers", __name__)
 
@@ -30,7 +30,7 @@ def start_draft(draft: Analysis, kind: str, **arguments: Any) -> Job:
 
 def delete_with_jobs(analysis_id: str) -> None:
     jobs().records.cancel_all(analysis_id)
-    workspace().delete(analysis_id)
+    delete_analysis(workspace(), analysis_id)
 
 
 def open_as_asked(analysis_id: str) -> Analysis:

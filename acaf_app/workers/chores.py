@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from acaf_app.jobs.webhook import send_alerts
 from acaf_app.services import Services
 from acaf_core import InputError
-from acaf_core.workspace import ANALYSES, DRAFTS, Analysis, acting_as, is_refresh_due
+from acaf_core.workspace import ANALYSES, DRAFTS, Analysis, acting_as, is_partial_better_than_none, is_refresh_due
 
 log = logging.getLogger(__name__)
 
@@ -27,9 +27,10 @@ def do_chores(services: Services) -> None:
 
 
 def _attend_to(analysis: Analysis, services: Services) -> None:
-    moment = datetime.now(UTC)
-    if is_refresh_due(analysis.manifest, services.settings.refresh_time, moment):
+    at, moment = services.settings.refresh_time, datetime.now(UTC)
+    if is_refresh_due(analysis.manifest, at, moment):
+        accept_partial = is_partial_better_than_none(analysis.manifest, at, moment)
         with acting_as("Daily schedule"):
-            services.jobs.submit("refresh", analysis.id)
+            services.jobs.submit("refresh", analysis.id, accept_partial=accept_partial)
         services.workspace.set(analysis.id, refresh_tried=moment.isoformat())
     send_alerts(services.workspace, analysis, services.settings)

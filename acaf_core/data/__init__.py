@@ -7,8 +7,17 @@ from acaf_core.data.panel.blocks import block_bytes, block_from_bytes, cut_into_
 from acaf_core.data.panel.gaps import longest_gap, under_usual_gap_rule
 from acaf_core.data.panel.maxima import Exclusion, daily_maxima, daily_moves, day_of, maxima_of, some_day_left
 from acaf_core.data.panel.panel import Panel, Points, Reading, load_panel, save_panel
-from acaf_core.data.panel.review import frequent_sources, price_window
-from acaf_core.data.panel.suspicion import Evidence, Suspect, examine, judged, suspects, worth_examining
+from acaf_core.data.panel.review import count_sources, frequent_sources, price_window
+from acaf_core.data.panel.suspicion import (
+    EVIDENCE_AFTER,
+    EVIDENCE_BEFORE,
+    Evidence,
+    Suspect,
+    examine,
+    judged,
+    suspects,
+    worth_examining,
+)
 from acaf_core.data.reader import read_panel
 from acaf_core.data.repairs import Repair, some
 from acaf_core.data.side_files import read_dated_values, read_groups

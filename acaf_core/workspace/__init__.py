@@ -5,17 +5,29 @@ from acaf_core.workspace.alerting import deliver_alerts, mark_alerts
 from acaf_core.workspace.context.events import add_event, known_events, own_events, remove_event
 from acaf_core.workspace.context.overlays import Overlay, add_overlay, open_overlay, overlays, remove_overlay
 from acaf_core.workspace.editing import (
+    delete_analysis,
     exclude,
     include,
+    read_alerts,
     rename,
     rename_risks,
+    restore_analysis,
+    set_daily_refresh,
     set_watch,
     stop_asking_for,
     use_fit,
     watch_settings,
 )
 from acaf_core.workspace.examples.catalogue import EXAMPLES, MARKET, draft_from_example, opened_example
-from acaf_core.workspace.history import acting_as, author, checked_reason, recorded
+from acaf_core.workspace.history import (
+    LONGEST_REASON,
+    acting_as,
+    author,
+    change_record,
+    checked_reason,
+    forecast_record,
+    recorded,
+)
 from acaf_core.workspace.importing import (
     download_draft,
     draft_from_analysis,
@@ -26,7 +38,15 @@ from acaf_core.workspace.importing import (
 from acaf_core.workspace.lab import LabRun, complete_run, create_run, list_runs, open_run, remove_run
 from acaf_core.workspace.modelling import backtest_analysis, fit_analysis, measure_volatility
 from acaf_core.workspace.ranking import Broken, rank_analyses
-from acaf_core.workspace.refreshing import PartialDownload, is_refresh_due, refresh
+from acaf_core.workspace.refreshing import PartialDownload, is_partial_better_than_none, is_refresh_due, refresh
+from acaf_core.workspace.reviewing import (
+    mark_real,
+    neighbourhood,
+    open_suspects,
+    prices_around,
+    unmark_real,
+    unreviewed_suspects,
+)
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.checksums import StoredFile, read_sealed, write_sealed
 from acaf_core.workspace.storage.commits import maxima_digest

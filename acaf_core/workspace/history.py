@@ -4,12 +4,16 @@ import getpass
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
+from dataclasses import asdict, fields, replace
+
+import pandas as pd
 
 from acaf_core.errors import InputError
+from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.files import now
 from acaf_core.workspace.storage.manifest import Change, Manifest
 from acaf_core.workspace.storage.paged import appended
+from acaf_core.workspace.storage.past import PastAnalysis
 
 LONGEST_REASON = 500
 LONGEST_AUTHOR = 200
@@ -39,6 +43,19 @@ def recorded(manifest: Manifest, kind: str, what: str, why: str = "") -> Manifes
     """Call this inside the edit that makes the change, so that one write holds both or neither."""
     change = Change(now(), author(), kind, what, checked_reason(why))
     return replace(manifest, changes=appended(manifest.changes, change))
+
+
+def change_record(analysis: Analysis) -> pd.DataFrame:
+    """The history, oldest first: `when`, `who`, `kind`, `what` and `why`."""
+    return pd.DataFrame(map(asdict, analysis.manifest.changes), columns=[field.name for field in fields(Change)])
+
+
+def forecast_record(analysis: Analysis) -> pd.DataFrame:
+    """Each forecast as first issued, beside the day's `q` and its `var99_now`. The last has no `date` or `q` yet."""
+    analysis = analysis.whole if isinstance(analysis, PastAnalysis) else analysis
+    issued = analysis.issued_forecasts.drop(columns="fit")
+    today = analysis.history.reindex(issued.index)
+    return issued.assign(var99_now=today["var99"], q=today["q"]).reset_index(names="date")
 
 
 def checked_reason(reason: object) -> str:

@@ -42,7 +42,9 @@ def draft_from_yahoo(workspace: Workspace, request: yahoo.YahooRequest, name: st
 def draft_from_analysis(workspace: Workspace, analysis_id: str) -> Analysis:
     """A copy to read with other options. Fits belong to the data that they were made from, so none comes along."""
     original = workspace.open_fitted(analysis_id)
-    kept = {part: getattr(original.manifest, part) for part in ("sources", "example", "options", "exclusions")}
+    kept = {
+        part: getattr(original.manifest, part) for part in ("sources", "example", "options", "exclusions", "real_falls")
+    }
     manifest = Manifest(f"{original.manifest.name[:90]} (copy)", now(), **kept)
     with staged(workspace.draft_folder(draft_id := new_id())) as folder:
         shutil.copytree(original.folder / "sources", folder / "sources", copy_function=_link_or_copy)

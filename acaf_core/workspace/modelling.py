@@ -1,5 +1,6 @@
 """Fits, backtests and volatility studies of an analysis."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,8 @@ from acaf_core.errors import InputError
 from acaf_core.model import fit, fit_record, mean_garch_volatility
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.risk import BacktestOptions, backtest
-from acaf_core.workspace.editing import checked_name
+from acaf_core.workspace.editing import checked_name, described_fit, with_name
+from acaf_core.workspace.history import checked_reason, recorded
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import commit_result
 from acaf_core.workspace.storage.manifest import Manifest, Saved
@@ -22,10 +24,11 @@ def fit_analysis(
     labels: str = "auto",
     name: str | None = None,
     progress: Progress = silent,
+    reason: str = "",
 ) -> Analysis:
     """Fit today's maxima and put the result in use. A refit keeps the model, estimator and names unless told."""
     analysis = workspace.open(analysis_id)
-    renamed = {} if name is None else {"name": checked_name(name)}
+    name, reason = None if name is None else checked_name(name), checked_reason(reason)
     previous = analysis.fit if analysis.manifest.fit else None
     model = model or (previous.model if previous else "acaf")
     estimator = estimator or (previous.estimator if previous else "mle")
@@ -36,7 +39,8 @@ def fit_analysis(
     progress(0.9, "Working out the outlook")
 
     def pin(manifest: Manifest, saved: Saved) -> Manifest:
-        return replace(manifest, fit=saved.id, **renamed)  # type: ignore[arg-type]
+        manifest = replace(with_name(manifest, name or manifest.name), fit=saved.id)
+        return recorded(manifest, "fit", f"{'Refitted' if previous else 'Fitted'}: {described_fit(result)}.", reason)
 
     # The first fit moves the folder, which must not happen under a writer of its data.
     with workspace.changing_data(analysis_id):
@@ -50,7 +54,9 @@ def backtest_analysis(
 ) -> Analysis:
     analysis = workspace.open_fitted(analysis_id)
     options = BacktestOptions(**choices, model=analysis.fit.model, estimator=analysis.fit.estimator)
-    return commit_result(workspace, analysis, "backtest", backtest(analysis.q, options, progress, threads))
+    return commit_result(
+        workspace, analysis, "backtest", backtest(analysis.q, options, progress, threads), _study("Ran a backtest.")
+    )
 
 
 def measure_volatility(workspace: Workspace, analysis_id: str, progress: Progress = silent) -> Analysis:
@@ -64,4 +70,10 @@ def measure_volatility(workspace: Workspace, analysis_id: str, progress: Progres
         if exclusion.stamp and exclusion.ticker in returns:
             returns.loc[returns.index == exclusion.stamp[:10], exclusion.ticker] = float("nan")
     volatility = mean_garch_volatility(returns, portion(progress, 0.05, 1))
-    return commit_result(workspace, analysis, "volatility", {"table": volatility.to_frame()})
+    return commit_result(
+        workspace, analysis, "volatility", {"table": volatility.to_frame()}, _study("Fitted GARCH to each series.")
+    )
+
+
+def _study(what: str) -> Callable[[Manifest, Saved], Manifest]:
+    return lambda manifest, _: recorded(manifest, "study", what)

@@ -76,6 +76,8 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         self.calls = Counter()  # chart requests, by ticker
         self.faults = defaultdict(list)  # for a ticker's next requests: an HTTP status, or an exception to raise
         self.empty = {}  # ticker: the date whose bar is null
+        self.until = None  # the last date with a bar, for all tickers
+        self.formerly = {}  # ticker: the one whose prices it continues
         self.ended = {}  # ticker: the last date with a bar
         self.scaled = defaultdict(list)  # ticker: (first date, last date, factor), each of which multiplies its prices
         self.splits = {}  # ticker: (date, new shares, old shares), as announced; the prices are left as they are
@@ -117,7 +119,7 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         if interval in _REACH and start < seconds - _REACH[interval] * DAY:
             reason = f"The requested range must be within the last {_REACH[interval]} days."
             return 422, _error("Unprocessable Entity", reason)
-        stamps, prices = self._spoilt(ticker, zone, *_bars(ticker, start, end, interval))
+        stamps, prices = self._spoilt(ticker, zone, *_bars(self.formerly.get(ticker, ticker), start, end, interval))
         midnight = int(now.normalize().timestamp())
         offset = int(now.utcoffset().total_seconds())
         session = {"timezone": now.tzname(), "gmtoffset": offset}
@@ -158,7 +160,7 @@ class FakeYahoo(requests.adapters.BaseAdapter):
         for first, last, factor in self.scaled[ticker]:
             prices[(days >= (first or "1970")) & (days <= (last or "2200"))] *= factor
         prices[days == self.empty.get(ticker, "1970")] = np.nan
-        kept = slice(-1, None) if ticker == "BK" else days <= self.ended.get(ticker, "2200")
+        kept = slice(-1, None) if ticker == "BK" else days <= self.ended.get(ticker, self.until or "2200")
         return stamps[kept], prices[kept]
 
 

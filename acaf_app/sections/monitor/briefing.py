@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from acaf_app.components.series import terms_of, whose_loss
-from acaf_app.text.formats import Terms, day, figure, ordinal, percent
+from acaf_app.text.formats import Terms, counted, day, figure, ordinal, percent
+from acaf_core import InputError
 from acaf_core.model import estimator_named, is_degenerate
 from acaf_core.risk import Day, Outlook, as_day
-from acaf_core.workspace import Analysis, PastAnalysis
+from acaf_core.workspace import Analysis, PastAnalysis, open_suspects
 
 RISKS = {"endopathic": "endopathic (internal)", "exopathic": "exopathic (external)"}
 # On an ordinary day one name in twenty is beyond its own 95% loss.
@@ -278,6 +279,23 @@ def _caveats(analysis: Analysis, terms: Terms, is_hindsight: bool) -> list[Cavea
         found.append(Caveat(ends))
     if is_hindsight:
         found.append(Caveat("The model's parameters are from hindsight."))
-    if outlook.last_breach == 0.99 and not analysis.manifest.example:
+    if caveat := _suspects_caveat(analysis, terms):
+        found.append(caveat)
+    elif outlook.last_breach == 0.99 and not analysis.manifest.example:
         found.append(Caveat("", "Is it a data error?"))
     return found
+
+
+def _suspects_caveat(analysis: Analysis, terms: Terms) -> Caveat | None:
+    try:
+        suspects = [] if analysis.manifest.example else open_suspects(analysis)
+    except InputError:  # a damaged source is named elsewhere, and must not close the monitor
+        return None
+    if not suspects:
+        return None
+    first = suspects[0]
+    named = f"{first.ticker}'s {terms.value(first.loss)} on {day(first.stamp)}"
+    if len(suspects) == 1:
+        return Caveat(f"One fall in these figures may be a data error: {named}.", "Review it", "suspects")
+    text = f"{counted(len(suspects), 'fall')} in these figures may be data errors, such as {named}."
+    return Caveat(text, "Review them", "suspects")

@@ -7,6 +7,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import columns
+from acaf_app.sections.data.history import history_in_report
 from acaf_app.sections.data.notices import data_notices
 from acaf_app.sections.data.updates import overlap_notice
 from acaf_app.sections.monitor import appendix, cards, chart, episodes, outlook, top
@@ -49,6 +50,7 @@ SECTIONS = (
     Section(appendix.parameters_card, on_page=False),
     Section(appendix.backtest_cards, on_page=False, in_past=False),
     Section(appendix.provenance_card, on_page=False),
+    Section(lambda view: history_in_report(view.analysis), on_page=False, in_past=False),
     Section(appendix.terms_card, on_page=False),
 )
 

@@ -29,8 +29,11 @@ def frequent_sources(panel: Panel, exclusions: Iterable[Exclusion] = ()) -> pd.D
 
     The source is the ticker, or the time of day where there is one intraday series.
     """
-    maxima = daily_maxima(panel, exclusions)
-    source = maxima["ticker" if len(panel.names) > 1 else "source"].rename("source")
+    return count_sources(daily_maxima(panel, exclusions), by_ticker=len(panel.names) > 1)
+
+
+def count_sources(maxima: pd.DataFrame, *, by_ticker: bool) -> pd.DataFrame:
+    source = maxima["ticker" if by_ticker else "source"].rename("source")
     table = maxima["q"][source != ""].groupby(source).agg(days="size", largest_loss="max").reset_index()
     table.insert(2, "share", table["days"] / len(maxima))
     return table.sort_values(["days", "largest_loss"], ascending=False, ignore_index=True)

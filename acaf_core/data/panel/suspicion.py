@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from acaf_core.data.panel.maxima import Exclusion, remaining_losses, worst_rows
-from acaf_core.data.panel.panel import DAY, Panel
+from acaf_core.data.panel.panel import Panel
 
-BEFORE, AFTER = 120, 20  # the points on each side of a loss that its evidence comes from
+EVIDENCE_BEFORE, EVIDENCE_AFTER = 120, 20  # the points on each side of a loss that its evidence comes from
 _WORTH_A_LOOK, _ALL_BUT_CERTAIN = 20, 40  # degrees of doubt
 _MOST_CANDIDATES = 400
 _NEAR = 5  # points in the run-up, and in the aftermath
@@ -63,12 +63,12 @@ def suspects(panel: Panel, exclusions: Iterable[Exclusion] = (), most: int = 50)
     if not len(worst):
         return []
     rows = worst[worth_examining(loss[worst])]
-    others = _others_losses(panel, rows)
+    others = _others_losses(panel, loss, rows)
     found = [examine(panel, row, others.get(row, np.empty(0))) for row in rows.tolist()]
-    return judged(found, loss[worst], panel.label(points.stamp[worst[-_NEAR:][0]] // DAY * DAY))[:most]
+    return judged(found, loss[worst], [panel.label(stamp) for stamp in points.stamp[worst[-_NEAR:]]])[:most]
 
 
-def _others_losses(panel: Panel, rows: np.ndarray) -> dict[int, np.ndarray]:
+def _others_losses(panel: Panel, loss: np.ndarray, rows: np.ndarray) -> dict[int, np.ndarray]:
     """For each of these points, every other name's worst loss of that day."""
     if len(panel.names) < 2:
         return {}
@@ -78,7 +78,7 @@ def _others_losses(panel: Panel, rows: np.ndarray) -> dict[int, np.ndarray]:
     place[day[rows]] = np.arange(len(rows))
     among = np.flatnonzero((place >= 0)[day])
     table = np.full((len(rows), len(panel.names)), np.nan)
-    np.fmax.at(table, (place[day[among]], points.series[among]), points.loss[among])
+    np.fmax.at(table, (place[day[among]], points.series[among]), loss[among])
     table[np.arange(len(rows)), points.series[rows]] = np.nan
     return dict(zip(rows.tolist(), table, strict=True))
 
@@ -93,8 +93,8 @@ def _typical(q: np.ndarray) -> float:
     return max(float(np.median(np.abs(q))), 1e-6)
 
 
-def judged(examined: Iterable[Evidence], q: np.ndarray, newest_from: str) -> list[Suspect]:
-    """Those that deserve a look, most doubtful first. From `newest_from` on, an aftermath may be yet to come."""
+def judged(examined: Iterable[Evidence], q: np.ndarray, stamps: list[str]) -> list[Suspect]:
+    """Those that deserve a look, most doubtful first, given all the maxima and the stamps of the newest."""
     # Among many names, some quiet one always has a bad day, so no yardstick is far under the typical maximum.
     typical = _typical(q)
     least_yardstick = min(typical / 3, 0.02)
@@ -103,7 +103,7 @@ def judged(examined: Iterable[Evidence], q: np.ndarray, newest_from: str) -> lis
         doubt = one.weight * one.loss / max(one.yardstick, least_yardstick)
         if doubt >= _WORTH_A_LOOK:
             score = min(doubt, _ALL_BUT_CERTAIN) * float(np.sqrt(one.loss / typical))  # a larger error matters more
-            provisional = not one.has_aftermath and one.stamp >= newest_from
+            provisional = not one.has_aftermath and one.stamp in stamps[-_NEAR:]
             code = "unconfirmed" if one.code == "lone_fall" and not one.has_aftermath else one.code
             reason = _reason(one, max(one.yardstick, least_yardstick), provisional)
             exclusion = Exclusion(one.ticker, one.stamp)
@@ -124,8 +124,8 @@ def examine(panel: Panel, row: int, others: np.ndarray) -> Evidence:
     points = panel.points
     ticker, loss = panel.names[points.series[row]], float(points.loss[row])
     own = panel.rows_of(ticker)
-    run_up = points.loss[max(own.start, row - BEFORE) : row][::-1]
-    before, after = _known(run_up), _known(points.loss[row + 1 : min(own.stop, row + 1 + AFTER)])
+    run_up = points.loss[max(own.start, row - EVIDENCE_BEFORE) : row][::-1]
+    before, after = _known(run_up), _known(points.loss[row + 1 : min(own.stop, row + 1 + EVIDENCE_AFTER)])
     period = "bar" if panel.is_intraday else "day"
 
     undone = _undone(loss, before, after, period)

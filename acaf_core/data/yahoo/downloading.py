@@ -67,6 +67,10 @@ class Outcome:
         """Whether the service or the network failed, so that trying again may help."""
         return self.code in _PASSING
 
+    def as_stopped(self) -> "Outcome":
+        message = f"Yahoo has no prices after {self.last}. It may be halted, delisted or renamed."
+        return replace(self, message=message, stopped=True)
+
 
 def download(request: YahooRequest, folder: Path, progress: Progress = silent) -> list[Outcome]:
     """One outcome a ticker. Those that an earlier call for the same dates left in the folder are not fetched again."""
@@ -175,10 +179,9 @@ def _with_laggards_named(outcomes: list[Outcome], labels: list[dict[str, Any]]) 
             return outcome
         if label.get("listed", "") >= due and (pd.Timestamp(due) - pd.Timestamp(outcome.last)).days <= _LATE_DAYS:
             return replace(
-                outcome, notes=(*outcome.notes, f"Its price for {due} is late, and a refresh will fetch it.")
+                outcome, notes=(*outcome.notes, f"The price for {due} is late, and a refresh will fetch it.")
             )
-        message = f"Yahoo has no prices after {outcome.last}. It may be halted, delisted or renamed."
-        return replace(outcome, message=message, stopped=True)
+        return outcome.as_stopped()
 
     return [named(outcome, label) for outcome, label in zip(outcomes, labels, strict=True)]
 

@@ -79,13 +79,13 @@ def test_a_failed_refresh_is_posted_once(server, hook):
     analysis = from_yahoo(server, 20)
     workspace = Workspace(server.data)
     [source] = workspace.open(analysis).manifest.sources
-    delisted = replace(source, download=source.download | {"tickers": ["AAA", "NOPE"]})
-    workspace.set(analysis, sources=[delisted], refresh_tried=LONG_AGO, refresh_daily=True)
+    unreachable = replace(source, download=source.download | {"tickers": ["AAA", "OFFLINE"]})
+    workspace.set(analysis, sources=[unreachable], refresh_tried=LONG_AGO, refresh_daily=True)
     [job] = wait_for(lambda: refreshes(server, analysis), what="the refresh")
-    assert "NOPE" in server.finish(job, "failed")["message"]
+    assert "OFFLINE" in server.finish(job, "failed")["message"]
     server.finish(server.start_job(analysis, "refresh"), "failed")
     after_more_chores(server)
-    assert [(post["kind"], "NOPE" in post["message"]) for post in posts(hook, analysis)] == [("refresh", True)]
+    assert [(post["kind"], "OFFLINE" in post["message"]) for post in posts(hook, analysis)] == [("refresh", True)]
 
 
 def test_each_alert_reaches_the_webhook_once_even_after_an_outage(server, hook):
