@@ -1,32 +1,22 @@
 import contextlib
 import itertools
-import os
 import random
 import signal
-import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import psutil
 import pytest
 import requests
 
 from acaf_core.data import daily_maxima
 from acaf_core.workspace import Workspace
+from tests.support.power import ForkedServer, have_ended
 from tests.support.samples import csv, maxima_csv, prices
-from tests.support.server import ACAF, Server, is_listening, serve_with, wait_for
+from tests.support.server import ACAF, Server, serve_with, wait_for
 from tests.support.tools import LONG_SERIES, PRICES, ROOT, assert_whole, long_backtest, stalled, worker_of
 
 KILLS = 50
-
-
-def have_ended(processes):
-    def is_alive(process):
-        with contextlib.suppress(psutil.NoSuchProcess):
-            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-
-    return not any(map(is_alive, processes))
 
 
 @pytest.mark.slow
@@ -82,26 +72,6 @@ def test_a_bad_start_is_explained(tmp_path, command, settings, said):
     assert server.spawn([ACAF, command]).wait(90) == 2
     [line] = server.log_file.read_text().splitlines()
     assert said in line
-
-
-class ForkedServer(Server):
-    def __enter__(self):
-        command = [sys.executable, "-m", "tests.app.workers.forked_server"]
-        with self.log_file.open("ab") as log:
-            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log, "text": True}
-            self.process = subprocess.Popen(command, env=self.environment, cwd=ROOT, **pipes)
-        return self
-
-    def power_on(self):
-        print(file=self.process.stdin, flush=True)
-        self.group = int(self.process.stdout.readline())
-        wait_for(lambda: is_listening(self.port), what="the server to listen")
-        assert self.request("GET", "/healthz").ok
-
-    def cut_power(self):
-        processes = self.processes()[1:]
-        os.killpg(self.group, signal.SIGKILL)
-        wait_for(lambda: have_ended(processes) and not is_listening(self.port), what="every process to end")
 
 
 class Analyst:

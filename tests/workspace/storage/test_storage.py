@@ -124,10 +124,11 @@ def test_the_manuals_backup_of_a_running_server_restores(server, tmp_path):
     back_up, restore = code_blocks("deployment.md", "sh", "Backup and restore")
     analysis = server.create(PRICES)
     busy = server.upload(f"/analyses/{analysis}/days", csv(prices(310)))
-    assert subprocess.run(["sh", "-c", back_up], env=server.environment, cwd=tmp_path).returncode in (0, 1)
+    path = {"PATH": f"{ACAF.parent}:{server.environment['PATH']}"}
+    subprocess.run(["sh", "-ec", back_up], env=server.environment | path, cwd=tmp_path, check=True)
     server.finish(busy)
     restored = Server(tmp_path)
-    subprocess.run(["sh", "-c", restore], env=restored.environment, cwd=tmp_path, check=True)
+    subprocess.run(["sh", "-c", restore], env=restored.environment | path, cwd=tmp_path, check=True)
     with restored:
         assert restored.api("GET", "/analyses") == server.api("GET", "/analyses")
         assert restored.api("GET", f"/analyses/{BANKS}/paths") == server.api("GET", f"/analyses/{BANKS}/paths")
