@@ -12,7 +12,7 @@ from acaf_app.jobs.webhook import send_alerts
 from acaf_app.settings import Settings
 from acaf_core import InputError
 from acaf_core import workspace as operations
-from acaf_core.data import AmbiguousInput
+from acaf_core.data import COLUMN_OPTIONS, AmbiguousInput
 from acaf_core.progress import Progress, portion
 from acaf_core.workspace import Workspace
 
@@ -165,6 +165,8 @@ def check_request(kind: str, arguments: dict[str, Any]) -> None:
 def remedies(kind: str, error: InputError, job_arguments: dict[str, Any]) -> list[dict[str, Any]]:
     """Ways to run a failed job again that would get past its error."""
     if isinstance(error, AmbiguousInput) and "options" in signature(KINDS[kind].run).parameters:
+        if error.option in COLUMN_OPTIONS and error.first_rows and error.first_rows["is_pointed"]:
+            return []  # the columns that were pointed at would overrule the choice
         options = job_arguments.get("options") or {}
         return [
             {"label": label, "arguments": job_arguments | {"options": options | {error.option: value}}}

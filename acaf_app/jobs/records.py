@@ -50,6 +50,7 @@ class Job:
     restarts: int = 0  # how often the whole server died under it
     # A failure that one choice would mend: the arguments to run again with, and a label for each.
     remedies: list[dict[str, Any]] = field(default_factory=list)
+    first_rows: dict[str, Any] | None = None  # of a table that it could not read, to point at its columns
     who: str = ""  # whose changes these are in the history
     seconds: float | None = None  # how long its last attempt ran
     has_crashed: bool = False  # whether it failed through the server's fault, and not for its input

@@ -79,7 +79,8 @@ class Attempt:
         if is_out_of_memory(error):
             return replace(job, message=OUT_OF_MEMORY, has_crashed=True)
         if isinstance(error, InputError):
-            return replace(job, message=str(error), remedies=remedies(job.kind, error, job.arguments))
+            mends = remedies(job.kind, error, job.arguments)
+            return replace(job, message=str(error), remedies=mends, first_rows=error.first_rows)
         if self._records.is_cancelled(job):  # its analysis may have been deleted from under it
             return self._interrupted()
         log.error("job raised", exc_info=error)

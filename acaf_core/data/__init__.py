@@ -1,7 +1,7 @@
 """Files and downloads to prices to maxima, with a record of every repair. Yahoo is in `acaf_core.data.yahoo`."""
 
 from acaf_core.data.limits import Limits
-from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOptions, Option
+from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOptions, Option, pointed_columns
 from acaf_core.data.panel.append import AppendReport, Disagreement, append_panel
 from acaf_core.data.panel.blocks import block_bytes, block_from_bytes, cut_into_blocks, join_blocks
 from acaf_core.data.panel.gaps import longest_gap, under_usual_gap_rule
@@ -18,9 +18,10 @@ from acaf_core.data.panel.suspicion import (
     suspects,
     worth_examining,
 )
-from acaf_core.data.reader import read_panel
-from acaf_core.data.repairs import Repair, some
+from acaf_core.data.reader import fingerprints, read_panel
+from acaf_core.data.repairs import ABOUT_COLUMNS, Repair, some
 from acaf_core.data.side_files import read_dated_values, read_groups
+from acaf_core.data.tables.answers import COLUMN_OPTIONS, UNHEADED
 
 __all__ = [
     "OPTIONS",

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from acaf_core.errors import InputError
 
 Kind = Literal["choice", "text", "column", "integer", "switch", "list", "date"]
+COLUMN_USES = ("date", "time", "ticker", "price")
 USUAL_MAX_GAP = 14  # days: longer than any market's holidays
 
 
@@ -147,6 +148,13 @@ class ImportOptions:
         f"A return runs from a series' own last price if that is at most this many calendar days old: {USUAL_MAX_GAP} "
         "unless given. With 0, only from the date before.",
     )
+    columns: str | None = _option(
+        "Columns",
+        "Columns",
+        "text",
+        'Point at columns by heading or number, as in "date=Tag,ticker=Papier,price=5". Only tables that have them '
+        "are read so. Repeat price, or give a range such as 2-9, for a series in each column.",
+    )
 
     def __post_init__(self) -> None:
         for option in OPTIONS:
@@ -201,6 +209,19 @@ def session_seconds(session: str) -> tuple[int, int]:
     return start, end
 
 
+def pointed_columns(text: str) -> dict[str, list[str]]:
+    """The option `columns`, by use. "headings" confines it to one fingerprint, and "auto" points at nothing."""
+    found: dict[str, list[str]] = {}
+    for part in re.split(r",\s*(?=\w+\s*=)|,(?=auto$)", text):  # a heading may hold a comma
+        use, _, column = map(str.strip, part.partition("="))
+        if use == "auto" and not column:
+            continue
+        if use not in ("headings", *COLUMN_USES) or not column or (use in found and use != "price"):
+            raise ValueError(part)
+        found.setdefault(use, []).append(column)
+    return found
+
+
 def _checked(option: Option, value: Any) -> Any:
     if value is None or value == "":
         return {"switch": False, "list": ()}.get(option.kind)
@@ -240,6 +261,8 @@ def _converted(option: Option, value: Any) -> Any:
         codecs.getincrementaldecoder(text)
     elif option.name == "session":
         session_seconds(text)
+    elif option.name == "columns":
+        pointed_columns(text)
     elif option.name == "time_zone":
         ZoneInfo(text)
     return text or None

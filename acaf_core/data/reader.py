@@ -17,8 +17,8 @@ from acaf_core.data.files.inputs import InputFile, open_sources
 from acaf_core.data.limits import Limits, OverLimit
 from acaf_core.data.options import OPTIONS, ImportOptions
 from acaf_core.data.panel.panel import Panel, Reading
-from acaf_core.data.repairs import ABOUT_COLUMNS, Repairs, some
-from acaf_core.data.tables.answers import Answers, fingerprint, first_rows
+from acaf_core.data.repairs import ABOUT_COLUMNS, Repairs, shortened, some
+from acaf_core.data.tables.answers import Answers, fingerprint, first_rows, fits
 from acaf_core.data.tables.columns import plan_columns
 from acaf_core.data.tables.naming import named, tidy
 from acaf_core.data.tables.plan import Plan
@@ -39,12 +39,14 @@ def read_panel(
     """Read files, folders and archives.
 
     With `continuing`, they are to be appended to that panel: a single row or series is then enough, and what
-    so little cannot show (the spacing, the units) is taken from it. `answers` holds options for tables with
-    certain headings, as the dashboard stores them.
+    so little cannot show (the spacing, the units) is taken from it. `answers` holds the option `columns` for
+    tables with certain headings, as the dashboard stores it.
     """
     options, limits = _completed(options, continuing), limits or Limits()
     earlier = continuing.reading if continuing else None
     progress(0.0, "Opening the files")
+    if options.columns:
+        fingerprints(paths := list(paths), options, limits)  # or a misspelt heading would pass unnoticed
     with open_sources(paths, limits) as sources:
         survey = Survey(options, answers or {})
         try:
@@ -63,12 +65,16 @@ def read_panel(
 
 
 def fingerprints(paths: Iterable[Path | str], options: ImportOptions, limits: Limits) -> set[str]:
-    """Of the headings of every table in the files, to look up the answers given for them."""
+    """Of the headings of the tables in the files. With the option `columns`, only of those that it fits."""
     found: set[str] = set()
-    with suppress(InputError), open_sources(paths, limits) as sources:  # the reading itself says what is wrong
+    with open_sources(paths, limits) as sources:
         for source in sources:
             with suppress(NoTable):
-                found.update(map(fingerprint, grids_of(source, options)[0]))
+                grids = grids_of(source, options)[0]
+                found.update(fingerprint(grid) for grid in grids if fits(grid, options.columns or "auto"))
+    if options.columns and not found:
+        wanted = shortened(options.columns)
+        raise InputError(f'No table has the columns "{wanted}". Check the headings, or give their numbers.')
     return found
 
 
@@ -91,6 +97,8 @@ def _read(
     progress(0.9, "Working out the losses")
     repairs = Repairs()
     repairs.add("skipped_file", len(survey.skipped), some(survey.skipped))
+    pointed = [table.grid.name for table in tables if table.options.columns]
+    repairs.add("pointed", len(pointed), some(pointed))
     repairs.add("hidden_sheet", len(survey.unread_sheets), some(survey.unread_sheets))
     for table in tables:
         repairs.extend(table.repairs.listed())
@@ -105,7 +113,8 @@ def _read(
 def _rows_behind(message: str, survey: Survey) -> dict[str, Any] | None:
     """Those of the first table that the message names, if it has columns to choose from."""
     places = [(at, -len(name), name) for name in survey.seen if (at := message.find(name)) >= 0]
-    rows = first_rows(survey.seen[min(places)[2]]) if places else None
+    seen = survey.seen[min(places)[2]] if places else None
+    rows = first_rows(seen) if seen and not (seen.table and seen.table.turned) else None
     return rows if rows and rows["rows"] and rows["width"] > 1 else None
 
 
@@ -125,7 +134,7 @@ def _completed(options: ImportOptions | None, continuing: Panel | None) -> Impor
     """Added days must be cut into returns as the stored ones were."""
     if not continuing:
         return options or ImportOptions()
-    options = options or replace(continuing.options, first_date=None, last_date=None)
+    options = options or replace(continuing.options, first_date=None, last_date=None, columns=None)
     rules = [option.name for option in OPTIONS if option.group in ("Intraday", "Daily")]
     return replace(options, **{name: getattr(continuing.options, name) for name in rules})
 

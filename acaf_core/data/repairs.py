@@ -41,6 +41,7 @@ _CAUTIONS = {
     "long_gap": "Returns that span over ten days with no price in any series, kept",
 }
 _HOUSEKEEPING = {
+    "pointed": "Tables read by the columns that were pointed out for their headings",
     "title": "Lines above the table, skipped",
     "note": "Lines of text within or below the table, skipped",
     "short_row": "Rows with fewer cells than the table, read as missing at the end",

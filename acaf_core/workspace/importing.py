@@ -10,13 +10,14 @@ from typing import Any
 from acaf_core.data import ImportOptions, yahoo
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
+from acaf_core.workspace.context.pointed import first_answers, remember
 from acaf_core.workspace.editing import checked_name
 from acaf_core.workspace.history import recorded
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import commit_data, proposing
 from acaf_core.workspace.storage.files import Conflict, new_id, now, staged
 from acaf_core.workspace.storage.manifest import Manifest, Source
-from acaf_core.workspace.storage.parts.sources import described, fingerprinted
+from acaf_core.workspace.storage.parts.sources import described, fingerprinted, verified_source
 from acaf_core.workspace.storage.store import Workspace
 
 
@@ -65,10 +66,18 @@ def read_draft(
     """Read the draft's files, with new options if any are given."""
     with workspace.changing_data(draft_id) as draft:
         _require_draft(draft)
-        if options is not None:
+        chosen = ImportOptions.from_json(draft.manifest.options if options is None else options)
+        first, *later = draft.manifest.sources
+        if not first.download:
+            files = verified_source(draft.folder, first)
+            first = replace(first, answers=first_answers(workspace, files, first, chosen))
+        if options is not None or chosen.columns or first != draft.manifest.sources[0]:
             # Kept even if the reading fails, so that the answer to one question survives the next.
-            draft = workspace.set(draft_id, options=ImportOptions.from_json(options).to_json(), maxima=None)
-        return _read(workspace, draft, progress)
+            kept = replace(chosen, columns=None).to_json()
+            draft = workspace.set(draft_id, options=kept, sources=[first, *later], maxima=None)
+        draft = _read(workspace, draft, progress)
+        remember(workspace, first.answers if chosen.columns else {})
+        return draft
 
 
 def download_draft(workspace: Workspace, draft_id: str, progress: Progress = silent) -> Analysis:

@@ -11,6 +11,7 @@ from acaf_core.data import AppendReport, ImportOptions, maxima_of, under_usual_g
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.workspace.alerting import AlertReview
+from acaf_core.workspace.context.pointed import later_answers, remember
 from acaf_core.workspace.history import checked_reason, recorded
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import Also, commit_data, proposing
@@ -61,7 +62,11 @@ def add_source(
         home = analysis.folder / "sources" / source.id
         files = _files_of(workspace.upload_folder(source.id), home)
         stored, review = analysis.prices(portion(progress, 0, 0.3)), AlertReview(analysis, arriving=True)
+        chosen = ImportOptions.from_json(source.options)
+        answers = {} if source.download else later_answers(workspace, analysis, files, chosen)
+        source = replace(source, options=replace(chosen, columns=None).to_json(), answers=answers)
         prices, report, days = analysis.price_cache.extended(stored, files, source, portion(progress, 0.3, 0.8))
+        remember(workspace, answers if chosen.columns else {})
         if not report.is_news:
             if also:
                 workspace.edit(analysis_id, lambda manifest: also(analysis, manifest))

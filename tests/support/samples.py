@@ -43,3 +43,10 @@ def fitted(workspace, content, name=None, **choices):
     draft = importing.draft_from_upload(workspace, uploaded(workspace, content), name)
     importing.read_draft(workspace, draft.id)
     return modelling.fit_analysis(workspace, draft.id, **choices)
+
+
+def under_odd_headings(table, headings="Kdy,Papir,Prvni,Druha"):
+    """Rows of date, ticker and two numbers, of which only the second is the price. Nothing says so."""
+    rows = table.stack().rename("price").reset_index()
+    rows.insert(2, "other", rows["price"].iloc[::-1].to_numpy())
+    return rows.to_csv(index=False, header=headings.split(",")).encode()

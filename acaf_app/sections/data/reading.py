@@ -81,6 +81,7 @@ def options_card(draft: Analysis, reading: Reading | None) -> Component:
             className="tight",
         )
         for title, options in groupby(OPTIONS, lambda option: option.group)
+        if title != "Columns"  # the picker sets that
     ]
     fields = stack(*groups, action_button("Read again", "read_draft", look="primary", analysis=draft.id))
     return folded_card("Read it differently: columns, dates, tickers, intraday options", fields)

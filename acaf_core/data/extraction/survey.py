@@ -65,8 +65,9 @@ class Survey:
         return plans
 
     def _plan(self, grid: Grid) -> Plan:
+        seen = self.seen[grid.name] = Seen(grid, is_pointed=True)
         options = answered(self.options, self.answers, grid)
-        seen = self.seen[grid.name] = Seen(grid)
+        seen.is_pointed = bool(options.columns)
         seen.table = find_table(grid, options)
         seen.plan = plan_columns(seen.table, options)
         return seen.plan

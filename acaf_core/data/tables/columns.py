@@ -132,9 +132,8 @@ def _is_bare_time(columns: Columns, date: int) -> bool:
 
 
 def _keys(columns: Columns, when: When) -> Keys:
-    if (chosen := columns.chosen("ticker_column")) is not None:
-        return Keys({"ticker": chosen})
-    if columns.options.layout in ("wide", "single"):
+    chosen = columns.chosen("ticker_column")
+    if chosen is None and columns.options.layout in ("wide", "single"):
         return Keys()
     of_time = when.columns
     stamps = [tuple(map(row.__getitem__, of_time)) for row in columns.table.sample]
@@ -145,6 +144,9 @@ def _keys(columns: Columns, when: When) -> Keys:
             varied = [c for c in labels if key == "qualifier" and len(set(columns.table.cells(c))) > 1]
             found[key] = (varied + labels)[0]
     name = found.pop("name", None)
+    if chosen is not None:  # a permanent number and a board still tell series apart
+        is_confirmed = columns.options.columns and chosen == found.get("ticker", found.get("identifier"))
+        return Keys(found if is_confirmed else {"ticker": chosen})
     if "identifier" in found or "ticker" in found:
         return Keys(found)
     texts = [column for column in columns.every if when.kind and _could_be_tickers(columns, column, stamps)]

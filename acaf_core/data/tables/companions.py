@@ -19,7 +19,8 @@ _REASONS |= dict.fromkeys(("bar", "quote"), "not the closing price") | {"": "hea
 
 
 def with_companions(columns: Columns, values: Values) -> Values:
-    headings, is_chosen = columns.headings, bool(columns.options.value_column)
+    # Whoever points at a price still wants it adjusted. Whoever names the value column wants it as it stands.
+    headings, is_chosen = columns.headings, bool(columns.options.value_column and not columns.options.columns)
 
     def numeric(*roles: str) -> list[int]:
         return [column for column in headings.with_role(*roles) if column in columns.numeric]
@@ -48,6 +49,7 @@ def with_companions(columns: Columns, values: Values) -> Values:
         else:
             found[SPLIT] = numeric("split") + ratios
             rivals = [column for column in unknown if _may_be_adjusted(columns, price, column)]
+            rivals = [] if columns.options.value_column else rivals
             found |= {RIVAL + headings.texts[column]: [column] for column in rivals[:_MOST_RIVALS]}
     beside |= {kind: {price: candidates[0]} for kind, candidates in found.items() if candidates}
     return replace(values, description=description, divisor=divisor, beside=beside)

@@ -17,6 +17,7 @@ from acaf_core.data.cells.vocabulary import (
     spaced,
 )
 from acaf_core.data.files.decoding import NoTable
+from acaf_core.data.tables.answers import pointed_prices
 from acaf_core.data.tables.companions import with_companions
 from acaf_core.data.tables.date_column import date_kind
 from acaf_core.data.tables.plan import Columns, Keys, Values
@@ -39,7 +40,7 @@ _OR_WIDE = "or, if each is a series of its own, the layout with a column for eac
 def choose_values(columns: Columns, keys: Keys) -> Values:
     headings, options = columns.headings, columns.options
     only = _field_rows(columns, keys) if keys.columns else None
-    chosen = None if only else _chosen(columns)
+    chosen = None if only and not options.columns else _chosen(columns)
     if chosen and len(chosen) > 1 and not (headings.has_fields and any(headings.tickers)):
         values = Values(tuple(chosen), _OWN_COLUMNS, are_series=True)
     elif found := chosen or (_best_field(columns) if headings.has_fields else []):
@@ -67,24 +68,21 @@ def _field_rows(columns: Columns, keys: Keys) -> tuple[int, str] | None:
         wanted = [name for name in fields if plain(name) == plain(columns.options.value_column or "")]
         known = [name for name in fields if role(name) in VALUE_ROLES]
         known.sort(key=lambda name: (VALUE_ROLES.index(role(name)), meaning(name)[1]))
-        if wanted or (known and not columns.options.value_column):
+        if wanted or (known and (columns.options.columns or not columns.options.value_column)):
             return column, (wanted + known)[0]
     return None
 
 
 def _chosen(columns: Columns) -> list[int] | None:
     wanted, headings = columns.options.value_column, columns.headings
+    if len(pointed := pointed_prices(columns.options)) > 1:
+        numbers = {f"column {column + 1}": column for column in columns.every}
+        grid = columns.table.grid
+        return sorted({numbers.get(p) or column_named(grid, headings.texts, p, "value_column") for p in pointed})
     if wanted and headings.has_fields and any(headings.tickers):
         same = [c for c in columns.numeric if plain(headings.texts[c]) == plain(wanted)]
         if same := same or [c for c in columns.numeric if role(wanted) and headings.meanings[c] == meaning(wanted)]:
             return same
-    if wanted and wanted not in headings.texts and re.fullmatch(r"(column )?\d+(, ?(column )?\d+)+", wanted):
-        return sorted(
-            {
-                column_named(columns.table.grid, headings.texts, part.strip(), "value_column")
-                for part in wanted.split(",")
-            }
-        )
     column = columns.chosen("value_column")
     return None if column is None else [column]
 

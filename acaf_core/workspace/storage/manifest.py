@@ -38,7 +38,7 @@ class Source:
     download: dict[str, Any] | None = None  # what was asked of Yahoo
     missing: dict[str, str] = field(default_factory=dict)  # the tickers that Yahoo did not give, and why
     report: dict[str, Any] | None = None  # what adding it to the earlier days did
-    answers: dict[str, dict[str, Any]] = field(default_factory=dict)  # by a table's headings, what the user pointed at
+    answers: dict[str, str] = field(default_factory=dict)  # the option `columns`, by the fingerprint of the headings
 
     @property
     def tickers(self) -> list[str]:

@@ -38,6 +38,7 @@ OVERRIDES = {
     "--date-column Traded": (long("Date,Traded,Symbol,Close", "{d.year}-{d.month}-{d.day}," + "{d:2023-%m-%d},{t},{c}"), DAILY.set_axis(DAILY.index - pd.DateOffset(years=1))),
     "--time-column Traded": (minutes("Date,Time,Traded,Close", ISO + ",18:00,{d:%H:%M},{c}"), expected_intraday(MINUTES)),
     "--value-column 4": (long("Date,Symbol,Close,Fixing", ISO + ",{t},{o},{c}"), DAILY),
+    "--columns price=4": (long("Date,Symbol,Close,Fixing", ISO + ",{t},{o},{c}"), DAILY),
     "--ticker-column Line": (long("Date,Symbol,Line,Close", ISO + ",X,7{code},{c}"), DAILY),
     "--duplicates first": (WIDE + "2024-03-05,9,9,9\n", DAILY),
     "--date-order month-first": (EARLY.to_csv(date_format="%m/%d/%Y"), expected_daily(EARLY)),
@@ -52,6 +53,7 @@ OVERRIDES = {
     "--session 10:10-10:30": (MINUTES.to_csv(), expected_intraday(MINUTES.between_time("10:10", "10:29"))),
     "--time-zone Pacific/Honolulu": (MINUTES.tz_localize("UTC").to_csv(), expected_intraday(MINUTES.shift(-10, "h"))),
     "--overnight": (MINUTES[:"2024-03-12"].to_csv(), worst(-BINS[:"2024-03-12"].diff())),
+    "--max-gap 0": (WIDE, expected_daily(PRICES, max_gap=0)),
     "--bridge-gaps": (MINUTES.to_csv(), worst(-BINS.groupby(BINS.index.date).diff())),
 }  # fmt: skip
 
@@ -94,10 +96,10 @@ def test_ready_maxima_are_losses_only_if_said_to_be(tmp_path):
 
 
 def test_results_go_to_output_and_the_account_to_error(maxima):
-    _, output, messages = maxima(WIDE)
+    _, output, messages = maxima(WIDE, "--max-gap 0")
     assert output.startswith("date,q,source\n2024-03-04,")
     assert "Layout: A column for each series\n" in messages
-    assert "Repair: Returns across a missing price, left out: 1 (" in messages
+    assert "Repair: Returns from a price older than the longest gap allowed, left out: 1 (" in messages
     assert maxima(output)[1] == output
 
 

@@ -29,7 +29,8 @@ def fingerprinted(source: Source, folder: Path) -> Source:
 def described(source: Source) -> str:
     if source.download:
         return "a download from Yahoo"
-    return some(source.files) if source.file_count <= len(source.files) else f"{source.file_count:,} files"
+    files = some(source.files) if source.file_count <= len(source.files) else f"{source.file_count:,} files"
+    return f"{files} by the columns pointed out" if source.answers else files
 
 
 def verified_source(folder: Path, source: Source) -> Path:
