@@ -5,11 +5,11 @@ import pytest
 
 from acaf_core import InputError
 from acaf_core.data import AmbiguousInput, read_panel
-from tests.data import pitfalls, vendors
+from tests.data import habits, pitfalls, vendors
 from tests.data.market import assert_maxima, expected_daily, expected_intraday, read, repairs, write
 
 LAYOUTS = Path(__file__).parent / "layouts"
-INTRADAY, QUESTIONS = vendors.INTRADAY | pitfalls.INTRADAY, vendors.QUESTIONS | pitfalls.QUESTIONS
+INTRADAY, QUESTIONS = vendors.INTRADAY | pitfalls.INTRADAY | habits.INTRADAY, vendors.QUESTIONS | pitfalls.QUESTIONS
 
 
 @pytest.mark.parametrize("name", sorted(path.name.split(".")[0] for path in LAYOUTS.glob("*.expected.csv")))
@@ -68,6 +68,26 @@ def test_a_doubtful_reading_has_a_caution(name, tmp_path):
     assert repairs(panel)[code].caution
     if is_right:
         assert_maxima(panel, expected_daily(vendors.PRICES))
+
+
+@pytest.mark.parametrize("name", habits.DAILY)
+def test_what_the_file_says_is_believed(name, tmp_path):
+    panel = read(tmp_path, habits.DAILY[name])
+    assert_maxima(panel, expected_daily(vendors.PRICES))
+    assert len(panel.names) == 3
+
+
+@pytest.mark.parametrize("name", habits.CAUTIONS)
+def test_a_file_at_odds_with_itself_has_a_caution(name, tmp_path):
+    files, code = habits.CAUTIONS[name]
+    assert repairs(read(tmp_path, files))[code].caution
+
+
+@pytest.mark.parametrize("name", habits.SOUND)
+def test_a_file_that_only_resembles_those_has_none(name, tmp_path):
+    panel = read(tmp_path, habits.SOUND[name])
+    assert_maxima(panel, expected_daily(vendors.PRICES))
+    assert not [repair for repair in panel.reading.repairs if repair.caution]
 
 
 def test_a_sound_file_has_no_caution_and_lists_each_unused_column_once(tmp_path):

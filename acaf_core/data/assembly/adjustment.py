@@ -5,18 +5,26 @@ import numpy as np
 from acaf_core.data.assembly.merging import Merged
 from acaf_core.data.extraction.observations import changes
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.tables.companions import CLOSE, FACTOR, RIVAL, SPLIT
+from acaf_core.data.tables.companions import CLOSE, FACTOR, PREVIOUS, RETURN, RIVAL, SPLIT, TERM
 
 _JUMP = 0.1  # in logs: no dividend is as large, and no split smaller
 
 
 def adjust(merged: Merged, repairs: Repairs) -> None:
     beside, merged.found.beside = merged.found.beside, {}
+    written = merged.found.value
     for kind, column in beside.items():
         if kind in (FACTOR, SPLIT):
             _apply_factor(merged, column, kind == FACTOR, repairs)
         elif kind.startswith(RIVAL) and _prefer_rival(merged, column):
             repairs.add("adjusted_by_look", 1, f'"{kind.removeprefix(RIVAL)}"')
+    for kind in beside.keys() & {RETURN, PREVIOUS}:
+        _check_against_stated(merged, written, beside[kind], kind == RETURN, repairs)
+    for kind in (kind for kind in beside if kind.startswith(TERM)):
+        _check_terms(merged, beside[kind], f'"{kind.removeprefix(TERM)}"', repairs)
+        if "isin" in kind.casefold():
+            _check_handovers(merged, beside[kind], repairs)
+    _check_joins(merged, beside.get(CLOSE), repairs)
     if CLOSE in beside:  # last, since it drops rows
         _check_against_close(merged, beside[CLOSE], repairs)
         _fill_from_close(merged, beside[CLOSE], repairs)
@@ -58,10 +66,71 @@ def _check_against_close(merged: Merged, ratio: np.ndarray, repairs: Repairs) ->
     """Adjusting takes jumps out. One that only the adjusted close has is a fault in it, or the headings are swapped."""
     adjusted = _steps(merged, merged.found.value)
     close = adjusted - _steps(merged, ratio)
-    if len(rows := np.flatnonzero((np.abs(adjusted) > 3 * _JUMP) & (np.abs(close) < _JUMP))):
-        repairs.add(
-            "adjusted_jumps", len(rows), f"{merged.names[merged.found.series[rows[0]]]}: {merged.place(rows[0])}"
-        )
+    _note(
+        merged, np.flatnonzero((np.abs(adjusted) > 3 * _JUMP) & (np.abs(close) < _JUMP)), "adjusted_jumps", "", repairs
+    )
+
+
+def _note(merged: Merged, rows: np.ndarray, code: str, detail: str, repairs: Repairs) -> None:
+    if len(rows):
+        repairs.add(code, len(rows), f"{merged.names[merged.found.series[rows[0]]]}: {merged.place(rows[0])}{detail}")
+
+
+def _check_against_stated(
+    merged: Merged, written: np.ndarray, beside: np.ndarray, is_return: bool, repairs: Repairs
+) -> None:
+    """Exchanges leave the close unadjusted, but allow for a split in the day's change and in the previous close."""
+    moves = _steps(merged, merged.found.value)
+    with np.errstate(over="ignore"):
+        ratios = [1 + beside, 1 + beside / 100] if is_return else [written / np.where(beside > 0, beside, np.nan)]
+    for ratio in ratios:
+        stated = np.log(np.where((ratio > 0) & np.isfinite(ratio), ratio, np.nan))
+        apart = np.abs(moves - stated)
+        if np.count_nonzero(apart < 0.002) > max(4, 0.8 * np.count_nonzero(~np.isnan(apart))):
+            # A move across a missing day is not the day's change either.
+            _, day = np.unique(merged.found.clock, return_inverse=True)
+            is_next = np.diff(day, prepend=-2) == 1
+            _note(
+                merged,
+                np.flatnonzero(is_next & (apart > _JUMP) & (np.abs(stated) < np.abs(moves))),
+                "contradicted",
+                "",
+                repairs,
+            )
+            return
+
+
+def _check_terms(merged: Merged, codes: np.ndarray, what: str, repairs: Repairs) -> None:
+    rows = np.flatnonzero(np.abs(np.diff(codes)) > 0) + 1
+    if len(rows):
+        jumps = np.abs(_steps(merged, merged.found.value)[rows]) > _JUMP / 2
+        _note(merged, rows[jumps], "terms", f", {what}", repairs)
+
+
+def _check_joins(merged: Merged, ratio: np.ndarray | None, repairs: Repairs) -> None:
+    """Where one series passes from file to file, and its price from one heading to another."""
+    headings = [table.plan.values.description for table in merged.tables]
+    if len({*headings}) > 1:
+        tables = np.searchsorted(merged.first_lines, merged.found.line, "right") - 1
+        if ratio is not None:  # newer files with only a close are as newer rows with only a close
+            is_raw = np.array([table.plan.values.role == "close" for table in merged.tables])[tables]
+            adjusted_before = _nearest(merged.found.series, ratio > 0)[0] >= 0
+            ratio[is_raw & adjusted_before] = 0
+        codes = np.unique(headings, return_inverse=True)[1][tables].astype(float)
+        _check_terms(merged, codes if ratio is None else np.where(ratio == 0, np.nan, codes), "a new heading", repairs)
+
+
+def _check_handovers(merged: Merged, isins: np.ndarray, repairs: Repairs) -> None:
+    found = merged.found
+    firsts = np.r_[0, np.flatnonzero(changes(found.series)) + 1]
+    lasts = sorted(np.r_[firsts[1:], len(found)] - 1, key=lambda row: -found.clock[row])
+    earliest_end = {isins[row]: row for row in lasts}
+    names = [
+        f"{merged.names[found.series[old]]} to {merged.names[found.series[new]]}"
+        for new in firsts
+        if found.clock[old := earliest_end.get(isins[new], new)] < found.clock[new]
+    ]
+    repairs.add("renamed", len(names), some(names))
 
 
 def _apply_factor(merged: Merged, factor: np.ndarray, is_trusted: bool, repairs: Repairs) -> None:

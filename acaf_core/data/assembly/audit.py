@@ -7,10 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from acaf_core.data.assembly.content import persistence
+from acaf_core.data.cells.vocabulary import NOT_A_PRICE, OTHER_PERIOD, spaced
 from acaf_core.data.extraction.extraction import Extraction
 from acaf_core.data.extraction.tally import swapped
 from acaf_core.data.panel.panel import DAY, Panel, series_starts, stamp_label
 from acaf_core.data.repairs import Repairs, some
+from acaf_core.data.tables.plan import Plan
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _CALMEST, _WILDEST = (
@@ -32,8 +35,9 @@ def audit(panel: Panel, tables: Sequence[Extraction], is_whole: bool, repairs: R
         return
     starts = series_starts(panel.points.series, len(panel.names))
     _account_for_ends(panel, starts, tables, is_whole, repairs)
+    _check_headings(panel, tables, repairs)
     if panel.reading.spacing == "daily":
-        _check_weekdays(panel, repairs)
+        _check_weekdays(panel, any(table.has_times for table in tables), repairs)
         _check_volatility(panel, starts, repairs)
 
 
@@ -51,6 +55,8 @@ def _list_columns(tables: Sequence[Extraction], repairs: Repairs) -> None:
         listed = "; ".join(f"{some(names, 12)}: {reason}" for reason, names in by_reason.items())
         repairs.add(code, sum(map(len, by_reason.values())), listed)
     for table in tables:
+        if table.plan.other_date:
+            repairs.add("other_date", 1, f"{table.grid.name}: {table.plan.other_date}")
         if len(table.plan.values.columns) == 1 and table.tally.blank > max(10, table.rows / 2) and table.count:
             others = some([column.column for column in table.plan.left_out])
             repairs.add(
@@ -86,11 +92,38 @@ def _account_for_ends(
             repairs.add("newest_days", 1, f"no return on {_written(newest)}")
 
 
-def _check_weekdays(panel: Panel, repairs: Repairs) -> None:
+def _check_headings(panel: Panel, tables: Sequence[Extraction], repairs: Repairs) -> None:
+    """Where the user has not said what the numbers are."""
+    unsaid = [table for table in tables if not (table.options.value_column or table.options.content)]
+    if panel.reading.content == "prices":
+        wide = {name for table in unsaid if table.plan.values.are_series for name in table.series_names}
+        grades = {name for table in unsaid if table.plan.values.are_series for name in _grades(table.plan)}
+        odd = [name for name in panel.names if name in grades or (name in wide and NOT_A_PRICE.search(name))]
+        repairs.add("not_a_price", len(odd), some(odd))
+        return
+    for plan in [table.plan for table in unsaid if not table.options.return_units][:1]:
+        heading = "" if plan.values.are_series else plan.headings.texts[plan.values.columns[0]]
+        is_daily = panel.reading.spacing == "daily" and len(plan.values.columns) == 1
+        if heading and (not plan.values.role or (is_daily and OTHER_PERIOD.search(spaced(heading)))):
+            repairs.add("assumed_returns", 1, f"{plan.table.grid.name}: {plan.values.description}")
+
+
+def _grades(plan: Plan) -> list[str]:
+    """The headings over a few small whole numbers, as of a rating or a regime."""
+    cells = {plan.headings.texts[column]: {*plan.table.cells(column)} for column in plan.values.columns[-20:]}
+    return [name for name, own in cells.items() if len(own) > 1 and all(len(cell) == 1 for cell in own)]
+
+
+def _check_weekdays(panel: Panel, has_times: bool, repairs: Repairs) -> None:
     """A market that trades at the weekend trades every day. One that rests has two days off, and they are the same."""
     days, position = panel.points.calendar
     weekday = (days + 3) % 7
     weekend = days[weekday >= 5]
+    sundays = days[(weekday == 6) & (days + 5 <= days[-1])]
+    if has_times and len(sundays) and not (weekday == 5).any() and not np.isin(sundays + 5, days).any():
+        # Midnight in London is written on the day before only in summer.
+        repairs.add("weekdays", len(panel.names), f"{_written(sundays[0])} is a Sunday, and its week has no Friday")
+        return
     if len(weekend) < 2:
         return
     other = swapped(weekend)
@@ -120,6 +153,9 @@ def _check_volatility(panel: Panel, starts: np.ndarray, repairs: Repairs) -> Non
             if move > max(0.1, 20 * middle)
         ]
         repairs.add("implausible", len(wild), some(wild))
+        runs = [loss[start:end][:500] for start, end in pairwise(starts[:21]) if end - start >= 20]
+        if runs and np.median([persistence(run) for run in runs]) > 0.6:
+            repairs.add("cumulative", len(panel.names), some(panel.names))
 
 
 def _typical(loss: np.ndarray) -> float:

@@ -45,7 +45,7 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
         like_prices = (falls == 0) & (count >= 8) & (level > 5 * typical)
     # A price that went negative for a while wanders slowly; returns jump about.
     for code in np.flatnonzero(like_returns).tolist() if like_prices.any() else []:
-        like_returns[code] = _persistence(merged.values_of(code)) < 0.8
+        like_returns[code] = persistence(merged.values_of(code)) < 0.8
     if like_returns.any() and like_prices.any():
         prices, returns = (
             [merged.names[code] for code in np.flatnonzero(like)] for like in (like_prices, like_returns)
@@ -65,11 +65,11 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
     share = falls.sum() / max(1, moves.sum())
     # Cumulative returns, spreads and yields change sign too, but wander.
     long_enough = np.flatnonzero(count >= 20)[:20]
-    wander = len(long_enough) and np.median([_persistence(merged.values_of(code)) for code in long_enough]) > 0.6
+    wander = len(long_enough) and np.median([persistence(merged.values_of(code)) for code in long_enough]) > 0.6
     if 0.2 < share < 0.8 and not like_prices.any() and not wander:
         return "returns"
     sample = found.value[: count[found.series[0]]]
-    ratios = len(sample) >= 20 and abs(np.median(found.value[:100_000]) - 1) < 0.01 and _persistence(sample) < 0.3
+    ratios = len(sample) >= 20 and abs(np.median(found.value[:100_000]) - 1) < 0.01 and persistence(sample) < 0.3
     if (share > 0.1 and not like_prices.any()) or (ratios and len(merged.names) > 1):
         raise AmbiguousInput(
             f"{name}: The numbers could be prices, returns or ready maxima. Choose which.",
@@ -79,7 +79,7 @@ def decide_content(merged: Merged, options: ImportOptions, repairs: Repairs) -> 
     return "prices"
 
 
-def _persistence(values: np.ndarray) -> float:
+def persistence(values: np.ndarray) -> float:
     centred = values / np.abs(values).max().clip(1e-300)
     centred -= centred.mean()
     return float(centred[1:] @ centred[:-1] / spread) if (spread := centred @ centred) else 1.0

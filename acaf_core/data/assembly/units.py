@@ -8,6 +8,7 @@ from acaf_core.data.assembly.merging import Merged
 from acaf_core.data.cells.vocabulary import BASIS_POINTS, LOGARITHM, PERCENT, plain, spaced
 from acaf_core.data.extraction.extraction import Extraction
 from acaf_core.data.options import AmbiguousInput, ImportOptions, choices_of
+from acaf_core.data.repairs import shortened
 from acaf_core.errors import InputError
 
 _SCALES = {"percent": 100, "log-percent": 100, "basis-points": 10_000}
@@ -17,6 +18,8 @@ _OF_RETURNS = re.compile(r"\bret(urn)?s?\b|rendi|rende|收益|\bunits?\b|\b(valu
 def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwise: str | None) -> str:
     if options.return_units:
         return options.return_units
+    if _convert_each_series(merged):
+        return "fraction"
     first, in_points = merged.tables[0], [_says(table, BASIS_POINTS) for table in merged.tables]
     if all(in_points) and not any(map(_is_log, merged.tables)):
         return "basis-points"
@@ -52,6 +55,27 @@ def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwi
     )
 
 
+def _convert_each_series(merged: Merged) -> bool:
+    """Into fractions, where the headings of a table of series differ in the units that they give."""
+    tails = [re.sub(r"^[^\s(\[]+", "", spaced(name)) for name in merged.names]  # BP and PCT are tickers too
+    said = [
+        (10_000 if BASIS_POINTS.search(tail) else 100 if PERCENT.search(tail) else 1, bool(LOGARITHM.search(tail)))
+        for tail in tails
+    ]
+    if len({*said}) < 2 or not all(table.plan.values.are_series for table in merged.tables):
+        return False
+    for code, (scale, is_log) in enumerate(said):
+        values = merged.values_of(code)
+        if scale == 1 and _typical(values) > 0.05:
+            raise InputError(
+                f"{merged.tables[0].grid.name}: Some headings give a unit, but not {shortened(merged.names[code])}. "
+                "Give it in all of them, or choose how returns are written."
+            )
+        values /= scale
+        values[:] = np.expm1(values.clip(max=100)) if is_log else values
+    return True
+
+
 def _says(table: Extraction, unit: re.Pattern[str]) -> bool:
     """In the heading of every value column, in a row of units, or in a title or a name that speaks of returns."""
     plan = table.plan
@@ -59,7 +83,7 @@ def _says(table: Extraction, unit: re.Pattern[str]) -> bool:
     rows = [plan.headings.texts, *plan.table.above[-4:]]
     if any(all(unit.search(spaced(row[column])) for column in columns) for row in rows):
         return True
-    captions = [*plan.table.captions, plan.values.only[1] if plan.values.only else ""]
+    captions = [*table.captions, plan.values.only[1] if plan.values.only else ""]
     return any(unit.search(text) and _OF_RETURNS.search(text) for text in captions)
 
 

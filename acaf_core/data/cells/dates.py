@@ -19,6 +19,8 @@ STAMP = (
     r"(?P<clock>(?:(?:오전|오후|上午|下午|午前|午後) ?)?[0-9]{1,2}[:h][0-9]{2}(?::[0-9]{2})?)"
     r"(?:[.,:](?P<fraction>[0-9]{1,9}))?(?P<suffix>[^0-9].*)?)?$"
 )
+# What databases and spreadsheets put before a time of day that has no date.
+NO_DATES = ("", "0 days", "1899-12-30", "1899-12-31", "1900-01-01", "12/30/1899", "30/12/1899", "30.12.1899")
 _WHOLE_DATE = r"[0-9]{8}|[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _ANY_DATE = r"[0-9]{8}|[0-9]{1,4}[-./][0-9A-Za-z]{1,9}[-./][0-9]{1,4}"
 # Times with no colon, such as 20240311;093000, 11-PM and 17.30.00, are given one before the pattern above is applied.
@@ -166,7 +168,7 @@ def stamp_kind(cell: str) -> str:
     match = _date_and_clock(cell)
     if not match or (match["clock"] and not parse_clock(match["clock"] + (match["suffix"] or ""))):
         return ""
-    return "clock" if not match["date"] else "written" if parse_day(match["date"]) else ""
+    return "clock" if match["clock"] and match["date"] in NO_DATES else "written" if parse_day(match["date"]) else ""
 
 
 def rough_moments(cells: Sequence[str]) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Numbers in any spelling. The decimal mark is decided from whole columns."""
 
 import re
+import zlib
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -61,6 +62,21 @@ def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
 def _floats(cells: pa.Array) -> np.ndarray:
     values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     return np.where(np.isinf(values), np.nan, values)
+
+
+def written_ratios(cells: pa.Array) -> np.ndarray:
+    """2 for "2:1", "2/1" or "2 for 1"; NaN for all else."""
+    found = pc.extract_regex(cells.cast(pa.string()), r"(?P<new>[0-9]+(?:\.[0-9]+)?)(?::|/|.for.)(?P<old>[1-9][0-9]*)")
+    new, old = (_floats(part) for part in found.flatten())
+    return new / old
+
+
+def text_codes(cells: pa.Array) -> np.ndarray:
+    """A number for each text, the same in every file; NaN where there is none."""
+    distinct = cells.cast(pa.string()).fill_null("").dictionary_encode()
+    texts = map(str.strip, distinct.dictionary.to_pylist())
+    codes = [np.nan if MISSING.fullmatch(text) else zlib.crc32(text.encode()) for text in texts]
+    return np.array(codes, float)[distinct.indices.to_numpy()]
 
 
 class NumberParser:

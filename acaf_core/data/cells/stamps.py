@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from acaf_core.data.cells.dates import BARE_CLOCKS, EXCEL_EPOCH, STAMP, Day, parse_clock, parse_day
+from acaf_core.data.cells.dates import BARE_CLOCKS, EXCEL_EPOCH, NO_DATES, STAMP, Day, parse_clock, parse_day
 from acaf_core.data.cells.evidence import Evidence
 from acaf_core.errors import InputError
 
@@ -16,6 +16,7 @@ SECOND = 1_000_000
 NONE = np.iinfo(np.int64).min
 _DAY = 86_400 * SECOND
 _SPAN = np.array(["1600", "3000"], "datetime64[us]").astype(np.int64)
+_TICKS_TO_1970 = 621_355_968 * 10**9
 _FIELDS = {"day-first": ("DD", "MM"), "month-first": ("MM", "DD")}
 
 
@@ -102,6 +103,8 @@ class StampParser:
         if kind == "epoch":  # the unit may change within a file, and each value's size tells it
             size = np.abs(values)
             clock = values * np.select([size < 1e10, size < 1e13, size < 1e16], [1e6, 1e3, 1.0], 1e-3)
+            ticks = (values > 6.2e17) & (values < 6.5e17)  # .NET's count from year 1; as nanoseconds, all in 1990
+            clock = np.where(ticks, (values - _TICKS_TO_1970) / 10, clock)
             fits, spelling = (size >= 1e6) & (size < 1e19), "Unix time (UTC)"
         else:
             fits, spelling = (values >= 10_000) & (values < 73_000), "Excel day numbers"
@@ -212,7 +215,7 @@ def _split(cells: pa.Array) -> tuple[pa.Array, Stamps]:
 def _times_of_day(cells: pa.Array) -> Stamps:
     distinct = pc.utf8_trim_whitespace(cells).fill_null("").dictionary_encode()
     rest, times = _split(distinct.dictionary)
-    times.clock[_mask(pc.not_equal(rest, ""))] = NONE
+    times.clock[_mask(pc.invert(pc.is_in(rest, pa.array(NO_DATES))))] = NONE
     indices = distinct.indices.to_numpy()
     return Stamps(times.clock[indices], None if times.offset is None else times.offset[indices])
 

@@ -7,12 +7,12 @@ from functools import lru_cache
 # Names are compared by `plain`, so case, accents, spaces, punctuation and bracketed units do not matter.
 # Within a role, an earlier name is preferred to a later one.
 _NAMES = {
-    "date": """date datetime tradedate tradingdate tradingday datadate dlycaldt caldt date1 traddt pricedate
-        exchangedate observationdate asofdate businessdate valuedate navdate effectivedate dates datum handelstag fecha
-        data dato dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付 年月日 日時 날짜 일자
-        تاريخ dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime timeutc utc snappedat
-        timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch ts tsevent mts trddt
-        timeperiod period""",
+    "date": """date datetime tradedate tradingdate tradingday datadate dlycaldt caldt date1 traddt pricedate dealdate
+        quotedate pricingdate exchangedate observationdate asofdate businessdate valuedate navdate effectivedate dates
+        datum handelstag fecha data dato dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付
+        年月日 日時 날짜 일자 تاريخ dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime
+        timeutc utc snappedat timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch
+        ts tsevent mts trddt timeperiod period""",
     "time": """time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간
         timebarstart hhmm hhmmss""",
     "year": "year yyyy jahr annee ano anno 年",
@@ -24,7 +24,7 @@ _NAMES = {
     "ticker": """ticker symbol tic tckrsymb tscode secid ric instrument tickersymbol stockcode securitycode sccode code
         sym symroot pair productid security stock asset coin symbole simbolo codneg mnemo kurzel тикер 股票代码 证券代码
         代码 證券代號 代號 銘柄コード コード 종목코드 티커 codigo isin codeisin wkn sedol cusip figi tickers
-        securitiescode stkcd schemecode securityid stockid assetid instrumentid conid""",
+        securitiescode stkcd schemecode securityid stockid assetid instrumentid conid tradingitemid fsymid""",
     "name": """id securityname stockname scname company companyname comnam conm name nombre nom 名称 股票名称 銘柄名
         종목명""",
     "qualifier": """iid series sctysrs boardid exchange market venue mic board segment exch exchangecode exchangeid
@@ -47,20 +47,20 @@ _NAMES = {
         giadongcua dongcua penutupan clsprc""",
     "crsp_price": "prc dlyprc",
     "price": """last lastprice lasttradeprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav
-        netassetvalue markprice priceusd px kurs letzter zuletzt dernier cours ultimo precio prezzo preco koers laatste
-        ostatnio simdi fiyat цена посл 价格 价 價 股价 股價 株価 주가 最新价 単価 基準価額 현재가 单位净值
-        mid midprice pxmid midclose midc rate value values valor valeur wert obsvalue level
-        indexlevel indexvalue navpershare senast""",
+        cleanprice unitprice kurse netassetvalue markprice priceusd px kurs letzter zuletzt dernier cours ultimo precio
+        prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格 价 價 股价 股價 株価 주가 最新价 単価 基準価額
+        현재가 单位净值 mid midprice pxmid midclose midc rate value values valor valeur wert obsvalue level indexlevel
+        indexvalue navpershare senast""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",
-    "log_return": "logreturn logreturns logret lnreturn lret",
+    "log_return": "logreturn logreturns logret lnreturn lret logrendite logdiff dlogprice ccreturn",
     "change": "pctchg pctchange changepercent percentchange chgpct1d 涨跌幅 등락률",
     "maxima": "q qt maxima maximum maxloss worstloss dailymaxima",
     "source": "source",
     "quote": "bid ask bidprice askprice pxbid pxask offer bidclose askclose closebid closeask bidc askc geld brief",
     "divisor": "ajexdi cfacpr dlycumfacpr",
-    "multiplier": "trfd adjfactor adjustmentfactor adjustfactor 复权因子 調整係数 수정계수",
+    "multiplier": "trfd cfret cfadj adjfactor adjustmentfactor adjustfactor 复权因子 調整係数 수정계수",
     "split": "splitfactor splitcoefficient splitratio stocksplits splits",
     "bar": """open high low openprice highprice lowprice openingprice priceopen pricehigh pricelow pxopen pxhigh pxlow
         mido midh midl adjopen adjhigh adjlow opnpric hghpric lwpric prcod prchd prcld openprc bidlo askhi erster
@@ -76,7 +76,7 @@ _NAMES = {
         capitalgains marketcap totalvolume shrout cshoc currency curcdd ccy
         devise wahrung moneda closetime timeclose end weekday dayofweek wochentag side type per country
         note notes comment comments remarks unnamed0 unnamed row rownumber tradeid ignore week weeknumber quarter
-        marketvalue""",
+        marketvalue weight weights""",
 }
 # Words that name a field only in a table whose other columns are fields too: each is also a ticker.
 LETTERS = {"o": "bar", "h": "bar", "l": "bar", "c": "close", "t": "date"}
@@ -94,6 +94,19 @@ DATE_ROLES = ("date", "time", "day", "month", "year")
 # Among the columns of a bar, in their plain spelling.
 HIGH = re.compile(r"high|hgh|^hi|hoch|haut|max|massimo|hogst|najwyz|макс|最高|高値|고가|^h$|hd$")
 LOW = re.compile(r"low|^lw|^lo|tief|bas$|min|lagst|najniz|мин|最低|安値|저가|^l$|ld$")
+
+# Headings, in their plain spelling, of columns that say what is quoted and how. A change in one may break a series.
+TERMS = re.compile(r"currency|ccy|curcdd|wahrung|devise|moneda|expir|xpry|maturity|contract|^units?$|isin$")
+# In the heading of one series among others.
+NOT_A_PRICE = re.compile(
+    r"(?<![^\W_])((?i:volume|turnover|yield|weight|count|market ?cap|risk.free|(interest|policy) rate)"
+    r"|[SE]?MA ?\d+|RSI ?\d+|(?<=\()(MV|VO|DY|PE)(?=\)))(?![^\W_])|\(%\)"
+)
+# In the heading of a return that is not the row's own day's.
+OTHER_PERIOD = re.compile(
+    r"\b(next|forward|fwd|lead|lag(ged)?|[ymq]td|cum\w*|annual\w*|([2-9]|\d\d+) ?d(ays?)?|\d+ ?[wmy])\b",
+    re.IGNORECASE,
+)
 
 MISSING = re.compile(
     r"|[-–—.?*x]+|n\.?/?a\.?|n\.?/?[dv]\.?|k\.a\.|nan|nat|null|none|nil|missing|[+-]?inf|<na>|\\n|#.*|\$\$er.*|\.?[a-z]",
@@ -162,7 +175,7 @@ ADJUSTED = re.compile(
 _UNADJUSTED = re.compile(
     r"(?<![a-z])(un|non|not?|nicht|sin)[\W_]*(adj|bereinigt|ajust)|[不未](复权|復權|還原)|調整前", re.I
 )
-_PREVIOUS = re.compile(r"prev|prior|yesterday|vortag|t-1", re.IGNORECASE)
+EARLIER = re.compile(r"prev|prior|yesterday|vortag|t-1|pre[_ ]?close|昨收|前收|前日終値", re.IGNORECASE)
 LOGARITHM = re.compile(
     r"(?<![^\W_])((?i:log(10|arithm\w*)?|continuous(ly)?([ _-]compounded)?|stetige?)|ln|L[nN](?=\())(?![a-z])|对数"
 )
@@ -179,6 +192,7 @@ _ASIDE = re.compile(
     r"((last|date|time|first|record|row|db) )*((down|up)?load|fetch|creat|updat|modif|insert|ingest|retriev|scrap|crawl"
     r"|import|export|extract|process|publish|receiv|collect|add|expir|matur|list|delist|etl|run|batch|ipo)"
     r"(e|e?d|ied|y|ity|ion|ation|al|ing)?( ?(at|on|date|time|timestamp|datetime|ts|dt|utc))*"
+    r"|(prev(ious)?|prior|next|settle(ment)?|delivery|knowledge|pay(ment)?|record|ex)\.? ?(trad(e|ing) ?)?(date|day|dt)"
 )
 _CALENDAR = re.compile(
     r"(is|iso|cal|calendar|fiscal|trading|business)?(day|week|month|quarter|qtr|year|weekday|weekend|holiday)"
@@ -199,8 +213,10 @@ def meaning(heading: str) -> tuple[str, int]:
     if len(heading) > 80:
         return "", 0
     found = _listed(heading)
-    if found[0] in ("close", "price") and _PREVIOUS.search(heading):
+    if found[0] in ("close", "price") and EARLIER.search(heading):
         return "bar", 100
+    if found[0] == "close" and _UNADJUSTED.search(heading):
+        return "close", 200
     if "%" in heading and plain(heading) in ("change", "chg", "var", "variation"):
         return "change", 100
     if found[0] not in ("", "close", "price", "adjusted") or (len(heading) < 5 and heading.isupper()):

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from acaf_core.data.cells.numbers import NumberParser
+from acaf_core.data.cells.numbers import NumberParser, text_codes, written_ratios
 from acaf_core.data.cells.stamps import NONE, SECOND, StampParser, Stamps, with_colons
 from acaf_core.data.cells.vocabulary import MISSING_CODES, RETURN_ROLES, role
 from acaf_core.data.extraction.observations import Observations, last_in_interval
@@ -19,7 +19,7 @@ from acaf_core.data.files.grid import Block
 from acaf_core.data.limits import Limits
 from acaf_core.data.repairs import Repairs, shortened, some
 from acaf_core.data.tables import naming
-from acaf_core.data.tables.companions import CLOSE, HIGHEST, LOWEST
+from acaf_core.data.tables.companions import CLOSE, HIGHEST, LOWEST, SPLIT, TERM, only_checks
 from acaf_core.data.tables.plan import Plan, Strand
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress
@@ -49,7 +49,7 @@ class Extraction:
         self.ticker_origin = ""
         self.parts: list[Observations] = []
         self.rows = self.count = 0
-        self.has_times = False
+        self.has_times = self._is_dense = False
         self._names = plan.names
         self._quiet = NumberParser(conventions.decimal, Repairs())  # a fault in a companion is no cause to refuse
         self._is_reordered = False
@@ -65,6 +65,13 @@ class Extraction:
             return place
         named = self.plan.headings.texts[column]
         return f'{place}, column "{shortened(named)}"' if named else f"{place}, {self._names[column]}"
+
+    @property
+    def captions(self) -> list[str]:
+        """What is said of the whole table: above it, below it, and in a column of units."""
+        table, texts = self.plan.table, self.plan.headings.texts
+        units = [{*table.cells(c)} for c, heading in enumerate(texts[:40]) if heading.casefold() in ("unit", "units")]
+        return [*table.captions, *self._sorter.notes, *(f"unit {said.pop()}" for said in units if len(said) == 1)]
 
     def run(self, progress: Progress) -> "Extraction":
         plan, table = self.plan, self.plan.table
@@ -167,6 +174,10 @@ class Extraction:
         lines, clock = block.lines[rows], stamps.clock[rows]
         if not len(lines):
             return
+        self.has_times = self.has_times or bool((clock[clock != NONE] % _DAY).any())
+        self._is_dense = self._is_dense or (
+            self.has_times and self.count > 0
+        )  # checks would slow a large intraday file
         values, beside = self._values(block, strand, rows)
         present = ~np.isnan(values)
         if (undated := present.any(axis=0) & (clock == NONE)).any():
@@ -185,7 +196,6 @@ class Extraction:
         if stamps.offset is not None and (offset := np.where(stamps.offset == NONE, 0, stamps.offset)[rows]).any():
             found.offset = np.broadcast_to(offset.astype(np.int32), values.shape)[present]
         self.count += len(found)
-        self.has_times = self.has_times or bool((clock[clock != NONE] % _DAY).any())
         self._may_be_returns |= not self.plan.values.role and bool(np.sum(found.value < 0) > 0.05 * len(found))
         if not self._may_be_returns and "maxima" not in (self.plan.values.role, self.options.content):
             if block.ends_abruptly and strand.values[-1] == len(block.columns) - 1:
@@ -200,7 +210,7 @@ class Extraction:
         if self._holds_logs:
             base = 10.0 if "10" in plan.headings.texts[strand.values[0]][:6] else np.e
             return base ** values.clip(-100, 100), {}
-        kinds = [kind for kind in plan.values.beside if not (self.has_times and kind in (HIGHEST, LOWEST))]
+        kinds = [kind for kind in plan.values.beside if not (self._is_dense and only_checks(kind))]
         beside = {kind: self._companions(block, strand, rows, kind) for kind in kinds}
         close, high, low = beside.get(CLOSE, values), beside.pop(HIGHEST, None), beside.pop(LOWEST, None)
         if high is not None and low is not None:
@@ -223,10 +233,16 @@ class Extraction:
     def _companions(self, block: Block, strand: Strand, rows: Any, kind: str) -> np.ndarray:
         pairs = self.plan.values.beside[kind]
         found = np.full((len(strand.values), len(block.lines[rows])), np.nan)
+        if kind.startswith(TERM):
+            return (
+                text_codes(block.columns[pairs[strand.values[0]]])[None, rows] if strand.values[0] in pairs else found
+            )
         if having := [index for index, column in enumerate(strand.values) if column in pairs]:
             if self.numbers.evidence.proofs:
                 self._quiet.evidence.assumed = self.numbers.evidence.assumed
             found[having] = self._numbers(block, tuple(pairs[strand.values[i]] for i in having), rows, self._quiet)
+            if kind == SPLIT:
+                found = np.where(np.isnan(found), written_ratios(block.columns[pairs[strand.values[0]]])[rows], found)
         return found
 
     def _note_rows(

@@ -24,6 +24,7 @@ class RowSorter:
         self.plan, self.repairs, self.place = plan, repairs, place
         self.finished = False  # another table has begun
         self.titles: list[tuple[int, str]] = []  # the lines at which a stacked table of another ticker begins
+        self.notes: list[str] = []  # the first few lines of text within or below the table
         self._values = [column for column in plan.values.columns if column not in plan.values.spare]
         self._heading = [plain(cell) for cell in plan.headings.texts]
         self._since_data: list[tuple[int, list[str]]] = []
@@ -121,6 +122,7 @@ class RowSorter:
         self._count_notes(self._since_data)
 
     def _count_notes(self, notes: list[tuple[int, list[str]]]) -> None:
+        self.notes += [" ".join(row).strip() for _, row in notes[: 12 - len(self.notes)]]
         if notes:
             line, row = notes[0]
             self.repairs.add("note", len(notes), f'{self.place(line, None)}: "{shortened(" ".join(row).strip())}"')
@@ -141,4 +143,9 @@ class RowSorter:
             keep[-1] = False
             self.repairs.add("cut_off", 1, self.place(int(block.lines[-1]), None))
         elif (short := short & (block.lengths <= max(self._values))).any():
-            self.repairs.add("short_row", int(short.sum()), self.place(int(block.lines[short.argmax()]), None))
+            is_spaced = re.match("space|text in aligned", self.plan.table.grid.format) and width > 2
+            self.repairs.add(
+                "askew" if is_spaced else "short_row",
+                int(short.sum()),
+                self.place(int(block.lines[short.argmax()]), None),
+            )

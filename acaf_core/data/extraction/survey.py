@@ -110,4 +110,5 @@ def _lesser_fields(names: list[str]) -> set[str]:
     """Of tables named Open, Close and Volume, only the best price is wanted."""
     roles = {name: role(name) for name in names}
     best = next((kind for kind in VALUE_ROLES if kind in roles.values()), None)
-    return {name for name, kind in roles.items() if best and kind != best and kind in (*VALUE_ROLES, "bar", "other")}
+    lesser = (*VALUE_ROLES, "bar", "other") if best else ("other",) if "" in roles.values() else ()
+    return {name for name, kind in roles.items() if kind != best and kind in lesser}

@@ -3,12 +3,13 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
+from email import message_from_bytes
 from typing import Any
 
 from lxml import etree
 
 from acaf_core.data.cells.dates import stamp_kind
-from acaf_core.data.cells.vocabulary import FIELD_ROLES, LETTERS, role
+from acaf_core.data.cells.vocabulary import EARLIER, FIELD_ROLES, LETTERS, role
 from acaf_core.data.files.decoding import NoTable, Text
 from acaf_core.data.files.grid import Grid, Row, grid_of_rows, number_text
 
@@ -27,6 +28,14 @@ def document_grids(text: Text, start: bytes) -> list[Grid] | None:
         rb"\s*<(!doctype|!--|\?xml|(html|table|head|body|meta|style|div|link|title|h\d|workbook)\b)", start, re.I
     ):
         return _markup_grids(text.source.name, _whole(text))
+    if start.startswith(b"MIME-Version:"):  # a web page in a single file
+        parts = message_from_bytes(_whole(text).encode()).walk()
+        pages = [
+            bytes(part.get_payload(decode=True)).decode(errors="replace")  # type: ignore[arg-type]
+            for part in parts
+            if part.get_content_type() == "text/html"
+        ]
+        return _markup_grids(text.source.name, max(pages, key=lambda page: page.lower().count("<tr"), default="<p>"))
     return None
 
 
@@ -54,15 +63,23 @@ def _json_grid(name: str, content: str) -> Grid:
     return grid_of_rows(name, None, JSON, rows, "record", range(len(rows)))
 
 
+def _unwrapped(node: dict[str, Any]) -> Any:
+    """MongoDB writes a date as {"$date": ...}."""
+    return next(iter(node.values())) if len(node) == 1 and re.match(r"\$[a-z]", next(iter(node))) else node
+
+
 def _json_values(content: str) -> Iterator[Any]:
     """One, or one on each line."""
-    decoder, position = json.JSONDecoder(), 0
+    decoder, position = json.JSONDecoder(object_hook=_unwrapped), 0
     while (gap := _SPACE.match(content, position)) and gap.end() < len(content):
         value, position = decoder.raw_decode(content, gap.end())
         yield value
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, str) and (stamp := re.fullmatch(r"/Date\((\d+)([+-]\d\d)?(\d\d)?\)/", value)):  # .NET's
+        hours = int(stamp[2] or 0)
+        return str(int(stamp[1]) + 60_000 * (60 * hours + int(stamp[3] or 0) * (1 if hours >= 0 else -1)))
     return "" if value is None else number_text(value) if isinstance(value, float) else str(value)
 
 
@@ -94,7 +111,7 @@ def _flat(record: dict[str, Any], prefix: str = "") -> Record:
     flat: Record = {}
     for key, value in record.items():
         if isinstance(value, dict):  # a bid's close is not the close, but a group such as "quote" says nothing
-            flat = _flat(value, f"{key} " if role(key) in FIELD_ROLES else prefix) | flat
+            flat = _flat(value, f"{key} " if role(key) in FIELD_ROLES or EARLIER.search(key) else prefix) | flat
         elif not isinstance(value, list):
             flat[prefix + key] = _cell(value)
     return flat
@@ -233,7 +250,7 @@ def _page_rows(page: Any) -> Iterator[Row]:
     for line_break in page.iter("br"):
         line_break.tail = f" {line_break.tail or ''}"
     spanning: dict[int, tuple[str, int]] = {}  # cells that reach down from a row above, and how much further
-    for element in page.iter("tr", "caption", "h1", "h2", "h3", "h4"):
+    for element in page.iter("tr", "caption", "p", "h1", "h2", "h3", "h4"):
         if element.tag != "tr":
             yield from [] if next(element.iterancestors("td", "th"), None) is not None else [[_shown(element)]]
         elif element.find(".//tr") is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from acaf_core.data.cells.dates import rough_moments
 from acaf_core.data.cells.numbers import rough_number
-from acaf_core.data.cells.vocabulary import DATE_ROLES, SINCE_MIDNIGHT, VALUE_ROLES, WEEKDAY, plain, role
+from acaf_core.data.cells.vocabulary import DATE_ROLES, FIELD_ROLES, SINCE_MIDNIGHT, VALUE_ROLES, WEEKDAY, plain, role
 from acaf_core.data.files.decoding import NoTable
 from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.tables.companions import left_out
@@ -43,9 +43,25 @@ def plan_columns(table: Table, options: ImportOptions, without: tuple[int, ...] 
     strands = _strands(columns, when, values)
     taken |= {column for strand in strands for column in strand.when.columns}
     groups = (c for c in columns.headings.with_role("group") if c not in values.columns and c not in taken)
-    return Plan(
-        table, columns.headings, strands, keys, values, options, next(groups, None), left_out(columns, values, taken)
-    )
+    unused, other_date = left_out(columns, values, taken), _other_date(columns, when, taken)
+    return Plan(table, columns.headings, strands, keys, values, options, next(groups, None), unused, other_date)
+
+
+def _other_date(columns: Columns, when: When, taken: set[int]) -> str:
+    table, headings = columns.table, columns.headings
+    if (
+        when.date is None
+        or columns.options.date_column
+        or re.search("trad|deal|handel", columns.names[when.date], re.I)
+    ):
+        return ""
+    for column in columns.every:
+        if columns.contents[column] == "date" and column not in taken and headings.meanings[column][0] != "aside":
+            other = rough_moments([row[column] for row in table.sample])
+            apart = np.abs(other - table.moments // 1)
+            if np.mean((apart >= 1) & (apart <= 7) & (other % 1 == 0)) > 0.5 and len(table.sample) > 2:
+                return f'"{columns.names[when.date]}" was used, not "{columns.names[column]}"'
+    return ""
 
 
 def _when(columns: Columns) -> When:
@@ -148,7 +164,7 @@ def _keys(columns: Columns, when: When) -> Keys:
         is_confirmed = columns.options.columns and chosen == found.get("ticker", found.get("identifier"))
         return Keys(found if is_confirmed else {"ticker": chosen})
     if "identifier" in found or "ticker" in found:
-        return Keys(found)
+        return Keys(found | _second_key(columns, when, found))
     texts = [column for column in columns.every if when.kind and _could_be_tickers(columns, column, stamps)]
     if name is None and texts:
         name = max(texts, key=lambda column: len(set(columns.table.cells(column))))
@@ -157,6 +173,20 @@ def _keys(columns: Columns, when: When) -> Keys:
     if columns.options.layout == "long":
         raise columns.question("No column of tickers was found. Choose it.", "ticker_column", columns.every)
     return Keys()
+
+
+def _second_key(columns: Columns, when: When, keys: dict[str, int]) -> dict[str, int]:
+    """What tells apart the rows of one ticker and day is a venue, a class or a currency, whatever its heading."""
+    table = columns.table
+    rows = [tuple(row[column] for column in (*when.columns, *keys.values())) for row in table.sample]
+    if len({*rows}) > 0.8 * len(rows) or not when.kind or when.time is not None or np.any(table.moments % 1 > 0):
+        return {}
+    for column in sorted({*columns.every} - {*keys.values()}, key=lambda c: (columns.contents[c] == "number", c)):
+        cells, kind = [row[column] for row in table.sample], columns.headings.meanings[column][0]
+        is_field = kind in ("field", *VALUE_ROLES, "bar") or any(role(cell) in FIELD_ROLES for cell in cells)
+        if not is_field and len({*cells}) <= len(rows) / 4 and len({*zip(rows, cells, strict=True)}) == len(rows):
+            return {"qualifier": column}
+    return {}
 
 
 def _is_label(columns: Columns, column: int, stamps: list[tuple[str, ...]]) -> bool:

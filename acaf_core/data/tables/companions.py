@@ -6,16 +6,34 @@ from dataclasses import replace
 
 import numpy as np
 
-from acaf_core.data.cells.vocabulary import ADJUSTED, DATE_ROLES, HIGH, LOW, VALUE_ROLES, plain, spaced
+from acaf_core.data.cells.vocabulary import (
+    ADJUSTED,
+    DATE_ROLES,
+    EARLIER,
+    HIGH,
+    LOW,
+    RETURN_ROLES,
+    TERMS,
+    VALUE_ROLES,
+    plain,
+    spaced,
+)
 from acaf_core.data.tables.plan import Columns, LeftOut, Values
-from acaf_core.data.tables.unnamed import follows_calendar, is_counter, price_like, sample_numbers
+from acaf_core.data.tables.unnamed import follows_calendar, is_counter, price_like, sample_numbers, sums_up
 
 # The kinds of companion. One that may be the adjusted close under an unknown name is RIVAL followed by that name.
 CLOSE, FACTOR, SPLIT, HIGHEST, LOWEST, RIVAL = "close", "factor", "split", "high", "low", "rival "
-_MOST_RIVALS = 2
+RETURN, PREVIOUS = "return", "previous"  # these say how far the price moved
+TERM = "term "  # followed by the heading of a currency, a contract or the like
+_MOST_RIVALS = _MOST_TERMS = 2
+_SPLIT = re.compile("(stock.?)?split", re.IGNORECASE)
 _REASONS = dict.fromkeys(VALUE_ROLES, "a better value is there") | dict.fromkeys(DATE_ROLES, "about the date")
 _REASONS |= dict.fromkeys(("calendar", "aside", "hour", "minute"), "about the date")
 _REASONS |= dict.fromkeys(("bar", "quote"), "not the closing price") | {"": "heading not known"}
+
+
+def only_checks(kind: str) -> bool:
+    return kind in (HIGHEST, LOWEST, RETURN, PREVIOUS) or kind.startswith(TERM)
 
 
 def with_companions(columns: Columns, values: Values) -> Values:
@@ -47,10 +65,15 @@ def with_companions(columns: Columns, values: Values) -> Values:
         if factors := [*numeric("divisor")[:1], *found[FACTOR][:1]]:
             description += " adjusted by " + " and ".join(f'"{columns.names[column]}"' for column in factors)
         else:
-            found[SPLIT] = numeric("split") + ratios
+            worded = [c for c in columns.every if columns.contents[c] != "number" and _SPLIT.match(headings.texts[c])]
+            found[SPLIT] = numeric("split") + ratios + worded
+            found[RETURN] = numeric(*RETURN_ROLES)
+            found[PREVIOUS] = [c for c in numeric("bar") if EARLIER.search(headings.texts[c]) and not found[RETURN]]
             rivals = [column for column in unknown if _may_be_adjusted(columns, price, column)]
             rivals = [] if columns.options.value_column else rivals
             found |= {RIVAL + headings.texts[column]: [column] for column in rivals[:_MOST_RIVALS]}
+    terms = [c for c in columns.every if TERMS.search(plain(headings.texts[c])) and c != price]
+    found |= {TERM + headings.texts[column]: [column] for column in terms[:_MOST_TERMS]}
     beside |= {kind: {price: candidates[0]} for kind, candidates in found.items() if candidates}
     return replace(values, description=description, divisor=divisor, beside=beside)
 
@@ -79,9 +102,13 @@ def left_out(columns: Columns, values: Values, taken: Collection[int]) -> tuple[
         reason = _REASONS.get(kind, "not a price")
         if not kind and (is_counter(table.cells(column)) or follows_calendar(table, column)):
             reason = "counts rows or days"
+        elif values.are_series and sums_up(table, column, values.columns):
+            reason = "sums up the other columns"
         elif not kind and not headings.texts[column]:
             reason = "not taken for the price"
-        among_series = values.are_series and kind in ("other", "split", "") and reason != "counts rows or days"
+        among_series = (
+            values.are_series and kind in ("other", "split", "") and not reason.startswith(("counts", "sums"))
+        )
         beside_one = len(taken) == 1 and not is_bar and reason == _REASONS[""]  # the date alone, with no ticker
         is_doubtful = (among_series or beside_one) and len({*table.cells(column)}) > 2 and price_like(table, [column])
         found.append(LeftOut(columns.names[column], reason, bool(is_doubtful)))

@@ -53,7 +53,9 @@ def tidy(text: str) -> str:
 
 
 def _key(name: str) -> str:
-    return name.casefold().rstrip(".")
+    """A spreadsheet drops the zeros before a code, and price lists mark a name with a star for a while."""
+    name = name.casefold().rstrip(".*#†") or name
+    return name.lstrip("0") or name if name.isdecimal() else name
 
 
 def named(ticker: str, identifier: str = "", qualifier: str = "") -> Label:

@@ -75,6 +75,7 @@ class Plan:
     options: ImportOptions  # with the answers given for these headings
     group: int | None  # the column of sectors
     left_out: tuple[LeftOut, ...]
+    other_date: str = ""  # names the column of dates that was used, and one that may as well be the trading day
 
     @property
     def names(self) -> list[str]:

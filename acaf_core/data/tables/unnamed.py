@@ -1,5 +1,6 @@
 """What columns without a known heading show by their numbers."""
 
+from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
@@ -31,10 +32,22 @@ def follows_calendar(table: Table, column: int) -> bool:
     dates = pd.DatetimeIndex(days.astype("datetime64[D]"))
     parts = [dates.day, dates.day_of_week, dates.day_of_year, dates.month, dates.quarter, dates.year, dates.year % 100]
     parts += [dates.isocalendar().week, dates.year * 100 + dates.month, table.moments[known] % 1 * 24 // 1]
-    parts += [dates.strftime(week).astype(int) for week in ("%U", "%W")] + [dates.strftime("%Y%m%d").astype(int)]
+    parts += [dates.strftime(week).astype(int) for week in ("%U", "%W")]
+    parts += [dates.strftime(key).astype(int) for key in ("%Y%m%d", "%d%m%Y", "%m%d%Y", "%y%m%d", "%Y%j")]
     leads = [set((values[known] - np.asarray(part, float)).tolist()) for part in parts]
-    counts_days = min(distinct) > 10_000 and len(set((values[known] - days).tolist())) == 1
+    counts_days = len(distinct) > 5 and any(np.ptp(values[known] + sign * days) == 0 for sign in (1, -1))
     return distinct == {0, 1} or counts_days or any(len(lead) == 1 and lead <= {-1, 0, 1, 2} for lead in leads)
+
+
+def sums_up(table: Table, column: int, others: Sequence[int]) -> bool:
+    """Is it the total, the mean or the count of the other columns, row by row?"""
+    rest = [other for other in others if other != column]
+    if len(rest) < 2 or len(table.sample) < 5:
+        return False
+    values, own = sample_numbers(table, rest), sample_numbers(table, [column])[0]
+    total, count = np.nansum(values, axis=0), np.isfinite(values).sum(axis=0)
+    summaries = (total, total / count.clip(1), count)
+    return any(np.allclose(own, summary, rtol=1e-3, atol=0) for summary in summaries) and np.ptp(total) > 0
 
 
 def sample_numbers(table: Table, columns: list[int]) -> np.ndarray:

@@ -10,6 +10,7 @@ from acaf_core.data.cells.vocabulary import (
     LOGARITHM,
     PRICE_ROLES,
     RETURN_ROLES,
+    SUMMARY,
     VALUE_ROLES,
     meaning,
     plain,
@@ -31,6 +32,7 @@ from acaf_core.data.tables.unnamed import (
     price_like,
     sample_numbers,
     shadow_each_other,
+    sums_up,
 )
 
 _OWN_COLUMNS = "each series' own column"
@@ -93,6 +95,7 @@ def _best_field(columns: Columns) -> list[int]:
     if content is None and headings.with_role("crsp_price", "identifier"):  # its prices are not adjusted for splits
         roles = ("crsp_return", *roles)
     found = [column for column in headings.with_role(*roles) if column in columns.numeric]
+    found = [column for column in found if not _is_flag(columns.table.cells(column))] or found
     if not found:
         return []
     if any(headings.tickers):  # each ticker has its own best: yfinance gives Adj Close only to those that failed
@@ -108,6 +111,11 @@ def _best_field(columns: Columns) -> list[int]:
         message = f"More than one column could be the price. Choose one, {_OR_WIDE}"
         raise columns.question(message, "value_column", same)
     return same
+
+
+def _is_flag(cells: list[str]) -> bool:
+    """A column headed "adjusted" may only say whether the close is."""
+    return "1" in cells and {*cells} <= {"0", "1"}
 
 
 def _of_field(columns: Columns, found: list[int]) -> Values:
@@ -151,6 +159,15 @@ def _spare(columns: Columns, used: list[int]) -> list[int]:
 
 
 def _wide(columns: Columns, candidates: list[int]) -> Values:
+    worded = [
+        c
+        for c in candidates[:1] + candidates[-3:]
+        if not columns.names[c].isupper() or SUMMARY.search(columns.names[c])
+    ]
+    summaries = [
+        column for column in worded if sums_up(columns.table, column, [c for c in candidates if c not in worded])
+    ]
+    candidates = [column for column in candidates if column not in summaries]
     spare = _spare(columns, candidates)
     description = _OWN_COLUMNS if len(candidates) != 1 else f'"{columns.names[candidates[0]]}"'
     role = "log_price" if _are_log_prices(columns, candidates) else ""
