@@ -107,10 +107,12 @@ def _check_kinds(stored: Panel, newer: Panel) -> None:
             return "ready maxima" if panel.is_dated else "ready maxima without dates"
         return f"{f'{reading.interval}-minute' if reading.interval else 'daily'} {reading.content}"
 
-    spacings = stored.reading.spacing, newer.reading.spacing
+    spacings, stamps = (stored.reading.spacing, newer.reading.spacing), np.unique(newer.points.stamp)
+    if newer.reading.content == "prices":  # late ones may be scattered anyhow over the stored days
+        stamps = stamps[(stamps < day_of(stored.reading.first) * DAY) | (stamps > stored.points.stamp.max())]
     if kind(stored) != kind(newer):
         kinds = kind(stored), kind(newer)
-    elif spacings[0] != spacings[1] and len(np.unique(newer.points.stamp)) > 4 and "irregular" not in spacings:
+    elif spacings[0] != spacings[1] and len(stamps) > 4 and "irregular" not in spacings:
         kinds = spacings
     else:
         return

@@ -92,6 +92,10 @@ class Levels:
         is_lone = self.twins & ~trusted
         if replace:
             is_lone &= _is_split(misfit) & ((self._before(self.has_new) >= 0) | (self._after(self.has_new) >= 0))
+            # Adjusting for a split takes a jump away, and never brings one.
+            later = self._after(self.twins)
+            stored_move, newer_move = (np.abs(np.log(side[later] / side)) for side in (self.old, self.new))
+            is_lone &= (later < 0) | (newer_move < stored_move)
         for step, is_edge in (
             (1, ~both.opens & (self.earlier_twin < 0)),
             (-1, ~both.closes & (self._after(self.twins) < 0)),

@@ -239,7 +239,7 @@ def test_an_interrupted_upload_is_cleared_at_once(server, client):
     assert (answer.split()[1], unclaimed(server)) == (b"400", before)
 
 
-@pytest.mark.parametrize("part", ["analysis.json", "maxima/*.parquet", "results/*/result.json"])
+@pytest.mark.parametrize("part", ["analysis.json", "results/*/result.json"])
 def test_a_corrupt_analysis_says_so_and_harms_no_other(server, shared, analysis, part):
     folder = server.data / "analyses" / analysis
     [path] = folder.glob(part)
@@ -253,6 +253,14 @@ def test_a_corrupt_analysis_says_so_and_harms_no_other(server, shared, analysis,
     assert assert_whole(server, shared) == 299
     server.api("DELETE", f"/analyses/{analysis}")
     assert not folder.exists()
+
+
+def test_corrupt_maxima_are_made_again(server, analysis):
+    before = server.api("GET", f"/analyses/{analysis}")
+    [path] = (server.data / "analyses" / analysis).glob("maxima/*.parquet")
+    content = path.read_bytes()
+    path.write_bytes(content[:100])
+    assert (server.api("GET", f"/analyses/{analysis}"), path.read_bytes()) == (before, content)
 
 
 def test_edits_made_at_once_all_count(server, analysis):
