@@ -12,7 +12,7 @@ from acaf_app.sections.alert_settings import alert_rules_form
 from acaf_app.sections.data import updates
 from acaf_app.sections.lab.forms import study_arguments
 from acaf_app.sections.model.refits import refit_form
-from acaf_app.sections.overview import rename_form
+from acaf_app.sections.overview.triage import rename_form
 from acaf_app.services import jobs, workspace
 from acaf_app.web.transfers import delete_with_jobs, start_draft
 from acaf_core import workspace as operations
@@ -200,6 +200,18 @@ def read_alerts(analysis: str, keys: list[str]) -> None:
 def dismiss_failure(subject: str) -> None:
     jobs().records.dismiss_failure(subject)
     redraw()
+
+
+@_action
+def mark_historical(analysis: str, on: bool) -> None:
+    operations.mark_historical(workspace(), analysis, on)
+    redraw()
+
+
+@_action
+def clear_groups(analysis: str) -> None:
+    operations.clear_groups(workspace(), analysis)
+    _done()
 
 
 @_action

@@ -50,11 +50,20 @@ def read_analysis(analysis_id: str) -> ResponseReturnValue:
         name=manifest.name,
         page=analysis_url(analysis.id),
         days=len(analysis.q),
+        historical=manifest.historical,
         options=manifest.options,
         exclusions=manifest.exclusions,
         fit={name: fit[name] for name in FIT_FIELDS},
         alerts=[{"kind": a.kind, "date": a.date, "message": a.message, "read": a.read} for a in manifest.alerts],
     )
+
+
+@api.patch("analyses/<analysis_id>")
+def change_analysis(analysis_id: str) -> ResponseReturnValue:
+    body = _body()
+    _only(body, "historical")
+    changed = operations.mark_historical(workspace(), analysis_id, body.get("historical", ""))
+    return jsonify(id=analysis_id, historical=changed.manifest.historical)
 
 
 @api.delete("analyses/<analysis_id>")
@@ -112,6 +121,18 @@ def read_paths(analysis_id: str) -> ResponseReturnValue:
 
 
 api.add_url_rule("analyses/<analysis_id>/exports/<name>", view_func=send_download)
+
+
+@api.post("analyses/<analysis_id>/groups")
+def set_groups(analysis_id: str) -> ResponseReturnValue:
+    with received_upload() as (upload_id, fields):
+        _only(fields)
+        return jsonify(groups=operations.set_groups(workspace(), analysis_id, upload_id).manifest.groups)
+
+
+@api.delete("analyses/<analysis_id>/groups")
+def clear_groups(analysis_id: str) -> ResponseReturnValue:
+    return jsonify(groups=operations.clear_groups(workspace(), analysis_id).manifest.groups)
 
 
 @api.route("events", methods=["GET", "POST", "DELETE"])
@@ -177,7 +198,7 @@ def _body() -> dict[str, Any]:
 
 def _only(fields: dict[str, Any], *accepted: str) -> None:
     if unknown := sorted(set(fields) - set(accepted)):
-        raise InputError(f"There is no field {unknown[0]!r} here. The fields are: {', '.join(accepted)}.")
+        raise InputError(f"There is no field {unknown[0]!r} here. The fields are: {', '.join(accepted) or 'file'}.")
 
 
 def _options(fields: dict[str, str]) -> dict[str, Any]:

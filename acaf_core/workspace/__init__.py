@@ -3,7 +3,9 @@
 from acaf_core.risk import warm_up
 from acaf_core.workspace.alerting import deliver_alerts, mark_alerts
 from acaf_core.workspace.context.events import add_event, known_events, own_events, remove_event
+from acaf_core.workspace.context.groups import clear_groups, set_groups
 from acaf_core.workspace.context.overlays import Overlay, add_overlay, open_overlay, overlays, remove_overlay
+from acaf_core.workspace.context.records import context_damage
 from acaf_core.workspace.editing import (
     delete_analysis,
     exclude,
@@ -37,7 +39,7 @@ from acaf_core.workspace.importing import (
 )
 from acaf_core.workspace.lab import LabRun, complete_run, create_run, list_runs, open_run, remove_run
 from acaf_core.workspace.modelling import backtest_analysis, fit_analysis, measure_volatility
-from acaf_core.workspace.ranking import Broken, rank_analyses
+from acaf_core.workspace.ranking import Broken, is_live, mark_historical, rank_analyses
 from acaf_core.workspace.refreshing import PartialDownload, is_partial_better_than_none, is_refresh_due, refresh
 from acaf_core.workspace.reviewing import (
     mark_real,

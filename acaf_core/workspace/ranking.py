@@ -1,12 +1,15 @@
 """All analyses, in the order in which they need looking at."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acaf_core.errors import InputError
 from acaf_core.risk import Attention, attention
+from acaf_core.workspace.examples.catalogue import MARKET
+from acaf_core.workspace.history import recorded
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.files import NotFound
+from acaf_core.workspace.storage.manifest import Manifest
 from acaf_core.workspace.storage.store import Workspace
 
 log = logging.getLogger(__name__)
@@ -20,22 +23,57 @@ class Broken:
 
 
 def rank_analyses(workspace: Workspace) -> tuple[list[tuple[Analysis, Attention]], list[Broken]]:
-    """One that cannot be opened is set apart, and hides none of the others."""
+    """One that cannot be opened is set apart, and hides none of the others.
+
+    One with a damaged file that its summary does not need is in both lists.
+    """
     ranked, broken = [], []
     for analysis_id in workspace.ids():
-        name = f"Analysis {analysis_id}"
+        name, causes = f"Analysis {analysis_id}", []
         try:
             analysis = workspace.open(analysis_id)
-            name, unread = analysis.manifest.name, sum(not alert.read for alert in analysis.manifest.alerts)
-            outlook, splits = analysis.summary.outlook, analysis.summary.is_split_supported
-            ranked.append((analysis, attention(outlook, stale=analysis.is_stale, open_alerts=unread, splits=splits)))
+            name, causes = analysis.manifest.name, list(analysis.damage)
+            ranked.append((analysis, _attention(analysis)))
         except NotFound:  # deleted a moment ago
             continue
         except InputError as error:
-            broken.append(Broken(analysis_id, name, str(error)))
+            causes.insert(0, str(error))
+        except MemoryError:
+            raise
         except Exception:
             log.exception("cannot summarise analysis %s", analysis_id)
-            broken.append(
-                Broken(analysis_id, name, "Its stored files make no sense. Restore its folder from a backup.")
-            )
-    return sorted(ranked, key=lambda pair: (-pair[1].score, pair[0].manifest.name)), broken
+            causes.insert(0, "Its stored files make no sense. Restore its folder from a backup.")
+        if causes:
+            broken.append(Broken(analysis_id, name, " ".join(dict.fromkeys(causes))))
+    return sorted(ranked, key=_place), broken
+
+
+def is_live(analysis: Analysis) -> bool:
+    """Whether it speaks of today, or would with fresh data: not a study of the past, nor one of the paper's sets."""
+    return not analysis.manifest.historical and analysis.manifest.example in (None, MARKET)
+
+
+def mark_historical(workspace: Workspace, analysis_id: str, historical: bool = True) -> Analysis:
+    """A historical study is never stale, and comes last in the ranking."""
+    if not isinstance(historical, bool):
+        raise InputError("historical must be true or false.")
+
+    def change(manifest: Manifest) -> Manifest:
+        if manifest.historical == historical:
+            return manifest
+        what = "Marked as a historical study." if historical else "Marked as live."
+        return recorded(replace(manifest, historical=historical), "settings", what)
+
+    return workspace.edit(analysis_id, change)
+
+
+def _attention(analysis: Analysis) -> Attention:
+    summary, unread = analysis.summary, analysis.manifest.unread_alerts
+    return attention(summary.outlook, stale=analysis.is_stale, open_alerts=unread, splits=summary.is_split_supported)
+
+
+def _place(pair: tuple[Analysis, Attention]) -> tuple[bool, bool, float, str]:
+    """An invented market's stress must not outrank a real one's."""
+    analysis, manifest = pair[0], pair[0].manifest
+    is_past = not (is_live(analysis) or manifest.unread_alerts)
+    return is_past, bool(manifest.example), -pair[1].score, manifest.name

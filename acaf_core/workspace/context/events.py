@@ -64,7 +64,7 @@ def _change(workspace: Workspace, change: Callable[[Events], Events]) -> pd.Data
 
 def _stored(workspace: Workspace) -> Events:
     path = context_path(workspace, EVENTS)
-    return {(one["date"], one["name"]) for one in read_record(workspace, path)["events"]} if path.exists() else set()
+    return {(one["date"], one["name"]) for one in read_record(path)["events"]} if path.exists() else set()
 
 
 def _checked(day: str, name: str) -> tuple[str, str]:

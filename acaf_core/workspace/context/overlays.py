@@ -36,7 +36,7 @@ def overlays(workspace: Workspace) -> list[Overlay]:
 
 
 def open_overlay(workspace: Workspace, overlay_id: str) -> Overlay:
-    record = read_record(workspace, _existing(workspace, overlay_id))
+    record = read_record(_existing(workspace, overlay_id))
     dates = pd.DatetimeIndex(record["dates"], name="date")
     return Overlay(overlay_id, record["name"], pd.Series(record["values"], dates, float, record["name"]))
 

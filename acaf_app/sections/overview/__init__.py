@@ -1,0 +1,1 @@
+"""The overview: which analysis needs a look this morning."""
