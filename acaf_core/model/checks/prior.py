@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from acaf_core.model.estimation.roles import role_conflict
+from acaf_core.model.estimation.roles import RoleConflict, role_conflict
 from acaf_core.model.family.variants import MODELS, NAMES, SYMBOLS
 from acaf_core.model.fits.result import Fit, curvature_of, dynamics_of, series_of
 
@@ -48,7 +48,7 @@ def prior_report(fit: Fit) -> PriorReport | None:
     sentences = [_on_parameters(parameters)]
     if variant.splits_risk:
         sentences.append(_on_calls(**calls))
-    if (conflict := role_conflict(surface, curvature.x)) and not conflict.about_names:
+    if role_conflict(surface, curvature.x) is RoleConflict.RARITY:
         sentences.append(_ON_RARITY)
     return PriorReport(parameters, pd.DataFrame(calls, series_of(fit).index), " ".join(sentences))
 

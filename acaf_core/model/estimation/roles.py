@@ -1,6 +1,7 @@
 """Whether the data accept the roles that the steady prior gives the two risks."""
 
-from dataclasses import dataclass
+import math
+from enum import Enum, auto
 
 import numpy as np
 
@@ -13,16 +14,14 @@ from acaf_core.model.estimation.surface import Surface
 _TRAITS = np.array([np.eye(SIZE)[8 + place] - np.eye(SIZE)[4 + place] for place in (LEVEL, MEMORY, SWING)])
 _SET_FREE = 3.0  # the spread added to each trait
 _CLEAR_GAIN = 5.7  # half of χ² with three degrees of freedom at 1%
+_ALIKE = math.log(1.5)  # two indices fall about as far, unless one falls half as far again
 
 
-@dataclass(frozen=True)
-class RoleConflict:
-    """Once the roles are set free, the data clearly prefer two indices whose traits do not go together."""
+class RoleConflict(Enum):
+    """What the data clearly prefer once the roles are set free."""
 
-    gain: float  # in the log posterior
-    # The slower index is not the one that falls further, so either could be called exopathic. Otherwise the names
-    # stand, and only how often the exopathic index dominates is in dispute.
-    about_names: bool
+    NAMES = auto()  # the faster index falls further, so either could be called exopathic
+    RARITY = auto()  # the names stand, but the slower index dominates on most days
 
 
 def role_conflict(surface: Surface, x: Floats) -> RoleConflict | None:
@@ -33,8 +32,10 @@ def role_conflict(surface: Surface, x: Floats) -> RoleConflict | None:
     # A climb seldom takes the two memories past each other, so one starts on the other side.
     crossed = np.where(_TRAITS[1], x[EXCHANGE], x)
     peak = max((explore(free, start) for start in (x, crossed)), key=lambda peak: peak.height)
-    gain = peak.height - free.climb(x, tolerance=np.inf, budget=0).height
-    higher, slower, further = (_TRAITS @ peak.x > 0).tolist()
-    if gain < _CLEAR_GAIN or higher == slower == further:
+    if peak.height - free.climb(x, tolerance=np.inf, budget=0).height < _CLEAR_GAIN:
         return None
-    return RoleConflict(gain, slower != further)
+    _, slower, further = _TRAITS @ peak.x
+    if np.sign(slower) * further < -_ALIKE:
+        return RoleConflict.NAMES
+    states = surface.to_dynamics(peak.x).states(surface.q)
+    return RoleConflict.RARITY if np.median(np.sign(slower) * (states.alpha1 - states.alpha2)) > 0 else None

@@ -116,7 +116,7 @@ def _one_source(states: States, findings: Findings) -> Iterator[FitWarning]:
 
 
 def _prior_conflict(conflict: RoleConflict | None) -> Iterator[FitWarning]:
-    if conflict is None or not conflict.about_names:
+    if conflict is not RoleConflict.NAMES:
         return
     yield FitWarning(
         "prior_conflict",
