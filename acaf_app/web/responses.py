@@ -30,7 +30,9 @@ def install_responses(server: Flask, script_hashes: list[str]) -> None:
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["X-Frame-Options"] = "DENY"
         response.headers["Referrer-Policy"] = "same-origin"
-        response.headers.setdefault("Cache-Control", "no-store")
+        # Dash leaves Plotly's 5 MB to an ETag, which is of no use unless the browser may keep them.
+        is_library = "/_dash-component-suites/" in str(request.url_rule) and response.status_code in (200, 304)
+        response.headers.setdefault("Cache-Control", "no-cache" if is_library else "no-store")
         if is_https():
             response.headers["Strict-Transport-Security"] = "max-age=31536000"
         routine = response.status_code < 400 and (request.method == "GET" or "_dash-" in request.path)

@@ -181,6 +181,14 @@ def test_responses_carry_the_security_headers(server, path):
     assert (headers["X-Content-Type-Options"], headers["Cache-Control"]) == ("nosniff", "no-store")
 
 
+def test_a_browser_may_keep_plotly(server):
+    path = "/_dash-component-suites/plotly/package_data/plotly.min.js"
+    first = server.request("GET", path)
+    again = server.request("GET", path, headers={"If-None-Match": first.headers["ETag"]})
+    assert (first.headers["Cache-Control"], again.headers["Cache-Control"]) == ("no-cache", "no-cache")
+    assert again.status_code == 304
+
+
 def test_wrong_guesses_lock_out_their_address_only(server):
     guesser = {"X-Forwarded-For": "192.0.2.1"}
     guesses = [sign_in(server, "wrong", **guesser).status_code for _ in range(3)]
