@@ -2,10 +2,11 @@
 
 import statistics
 import time
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 from benchmarks.measure import report
 from tests.support.browser import button, choose_files, chromium, watched_page
@@ -16,6 +17,13 @@ RUNS = 5
 # Playwright's own waiting backs off to half a second, which would be measured too.
 EACH_FRAME = "selector => document.querySelector(selector)"
 CHART = "#risk-chart .scatterlayer .js-line"
+# Each page's path, the last thing to be drawn on it, and its target in seconds.
+OF_505_NAMES = {
+    "monitor": ("", CHART, 1.5),
+    "Data page": ("/data", "#largest-detail .js-line", 2),
+    "Names page": ("/names", "main:has(#names .ag-row) #name-chart .js-line", 2),
+}
+SETTLING_SECONDS = 30  # the time that a new server is given to compile
 
 
 def _drawn(page: Page, selector: str) -> None:
@@ -34,7 +42,7 @@ def _upload_to_chart(page: Page, url: str, file: Path) -> float:
     return time.perf_counter() - began
 
 
-def _click_to_chart(page: Page, _: str, analysis: str) -> float:
+def _click_to_chart(page: Page, analysis: str) -> float:
     link = f"a[href$='{analysis}']"
     page.locator("#sections a").first.click()
     _drawn(page, f"#analyses {link}")
@@ -44,27 +52,50 @@ def _click_to_chart(page: Page, _: str, analysis: str) -> float:
     return time.perf_counter() - began
 
 
-def _fresh_load(page: Page, url: str, analysis: str) -> float:
+def _fresh_load(page: Page, address: str, last_drawn: str = CHART) -> float:
     page.goto("about:blank")
     began = time.perf_counter()
-    page.goto(f"{url}/analysis/{analysis}", wait_until="commit")
-    _drawn(page, CHART)
+    page.goto(address, wait_until="commit")
+    _drawn(page, last_drawn)
     return time.perf_counter() - began
 
 
+def _first_example(browser: Browser) -> float:
+    """Once only: on a new server with an empty data folder, in a browser that has cached nothing."""
+    with TemporaryDirectory() as folder, Server(Path(folder), workers=3) as server, watched_page(browser) as page:
+        time.sleep(SETTLING_SECONDS)
+        page.goto(server.url)
+        _drawn(page, ".first-example button")
+        began = time.perf_counter()
+        page.locator(".first-example button").click()
+        _drawn(page, CHART)
+        return time.perf_counter() - began
+
+
+def _warm(timed: Callable[..., float], *arguments: object) -> float:
+    return statistics.median([timed(*arguments) for _ in range(RUNS + 1)][1:])
+
+
+def _on_a_warm_server(server: Server, page: Page, sp500: Path) -> None:
+    report("sp500.csv.gz, upload to chart", _warm(_upload_to_chart, page, server.url, sp500), 5, " s")
+    monitor = page.url
+    for title, (path, last_drawn, at_most) in OF_505_NAMES.items():
+        report(
+            f"{title} of 505 names, from a blank tab",
+            _warm(_fresh_load, page, monitor + path, last_drawn),
+            at_most,
+            " s",
+        )
+    for days, at_most in ((4000, 1), (40_000, 2)):
+        analysis = server.create(maxima_csv(days), options='{"maxima_are_losses": true}')
+        fresh = f"{_warm(_fresh_load, page, f'{server.url}/analysis/{analysis}'):.2f} s from a blank tab"
+        report(
+            f"monitor of {days:,} days, click to chart", _warm(_click_to_chart, page, analysis), at_most, " s", fresh
+        )
+
+
 def main(data: Path) -> None:
-    with (
-        TemporaryDirectory() as folder,
-        Server(Path(folder), workers=3) as server,
-        chromium() as browser,
-        watched_page(browser) as page,
-    ):
-
-        def warm(timed, subject) -> float:
-            return statistics.median([timed(page, server.url, subject) for _ in range(RUNS + 1)][1:])
-
-        report("sp500.csv.gz, upload to chart", warm(_upload_to_chart, data / "prices" / "sp500.csv.gz"), 5, " s")
-        for days, at_most in ((4000, 1), (40_000, 2)):
-            analysis = server.create(maxima_csv(days), options='{"maxima_are_losses": true}')
-            fresh = f"{warm(_fresh_load, analysis):.2f} s from a blank tab"
-            report(f"monitor of {days:,} days, click to chart", warm(_click_to_chart, analysis), at_most, " s", fresh)
+    with chromium() as browser:
+        report("the first example, click to chart", _first_example(browser), 5, " s")
+        with TemporaryDirectory() as folder, Server(Path(folder), workers=3) as server, watched_page(browser) as page:
+            _on_a_warm_server(server, page, data / "prices" / "sp500.csv.gz")
