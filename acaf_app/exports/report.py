@@ -17,6 +17,7 @@ from acaf_app.sections.monitor.view import View
 from acaf_core.workspace import Analysis
 
 FONT = "fonts/inter.woff2"
+ATTRIBUTES = ("role", "aria-label", "tabIndex", "scope", "colSpan")
 LEFT_OUT = ("Button", "Details")  # they would do nothing on paper
 
 
@@ -24,8 +25,9 @@ def html_report(analysis: Analysis) -> bytes:
     title = html.Div([html.H1(analysis.manifest.name), muted(describe_series(analysis))])
     body = stack(title, *sections(View(analysis, is_report=True)))
     font = base64.b64encode((ASSETS / FONT).read_bytes()).decode()
-    styles = _asset("base.css").replace(FONT, f"data:font/woff2;base64,{font}") + _asset("blocks.css")
-    parts = {"styles": styles + _asset("monitor.css"), "plotly": get_plotlyjs(), "charts": _asset("charts.js")}
+    sheets = sorted(sheet.name for sheet in ASSETS.glob("*.css"))  # in the order that the pages load them
+    styles = "".join(map(_asset, sheets)).replace(FONT, f"data:font/woff2;base64,{font}")
+    parts = {"styles": styles, "plotly": get_plotlyjs(), "charts": _asset("charts.js")}
     trusted = {name: Markup(text) for name, text in parts.items()}
     return render_template("report.html", name=analysis.manifest.name, body=_markup(body), **trusted).encode()
 
@@ -39,11 +41,15 @@ def _markup(part: Any) -> Markup:
         return Markup("").join(map(_markup, part))
     if isinstance(part, dcc.Graph):
         props = part.to_plotly_json()["props"]
-        return Markup('<div data-chart="{}"></div>').format(json.dumps(props["figure"] | {"config": props["config"]}))
+        chart = props["figure"] | {"config": props["config"]}
+        return Markup('<div data-chart="{}" style="height: {}px"></div>').format(
+            json.dumps(chart), chart["layout"]["height"]
+        )
     if not hasattr(part, "to_plotly_json"):
         return escape("" if part is None else part)
     kind, classes = type(part).__name__, getattr(part, "className", None) or ""
     if kind in LEFT_OUT or "button" in classes.split():
         return Markup("")
     tag = "span" if kind in ("A", "Link") else kind.lower()  # the server that they lead to may be out of reach
-    return Markup('<{0} class="{1}">{2}</{0}>').format(tag, classes, _markup(part.children))
+    kept = [Markup(' {}="{}"').format(name, getattr(part, name)) for name in ATTRIBUTES if hasattr(part, name)]
+    return Markup('<{0} class="{1}"{2}>{3}</{0}>').format(tag, classes, Markup("").join(kept), _markup(part.children))

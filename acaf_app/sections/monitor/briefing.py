@@ -111,7 +111,11 @@ def _what_happened(analysis: Analysis, terms: Terms) -> Sentence:
         return [opening, Key("nothing fell"), f": {weakest} {moved}."]
     if names == 1 and terms.bar:
         return [opening, "the ", Key(f"{terms.worst} was {terms.value(q)}"), time, which, "."]
-    rank = f"the {terms.worst} among {names:,} names" if terms.bar else f"the worst of {names:,} names"
+    rank = (
+        f"the {terms.worst} among {names:,} names"
+        if terms.bar
+        else f"the {'worse' if names == 2 else 'worst'} of {names:,} names"
+    )
     parts = [opening, Key(f"{last['ticker']} fell {terms.value(q)}"), time or _span(last, terms)]
     parts += [f", {rank}" if names > 1 else ", the only name with a price", against and f", and {against}"]
     return [*parts, _company(outlook.breadth, names), "."]
@@ -145,9 +149,9 @@ def _company(breadth: float | None, names: int) -> str:
         return ""
     unusual = round(breadth * names)
     if not unusual:
-        return "; no name had an unusually bad day by its own standard"
+        return "; no name fell unusually far by its own standard"
     if names < FEWEST_FOR_A_MARKET:
-        return f"; it was an unusually bad day for {unusual} of the {names}"
+        return f"; {unusual} of the {names} fell unusually far"
     words = next(words for least, words in COMPANY if breadth >= least and (unusual > 1 or not least))
     return f"; {words}"
 
@@ -193,15 +197,14 @@ def _which_risk(analysis: Analysis) -> Sentence:
         return []
     if not _names_a_risk(analysis):
         return [Key("No dominant risk is named"), ", as one source of risk explains these data as well as two."]
-    end = "."
-    if is_degenerate(analysis.fit):
-        end = ", though this fit does not tell the two apart reliably."
-    elif not analysis.summary.is_split_supported:
-        end = ", though one source of risk would explain these data as well."
+    if is_degenerate(analysis.fit):  # its chances and dates would lend it a precision that it lacks
+        leaning = "" if outlook.call == "unclear" else f", but leans to {RISKS[outlook.call]} risk"
+        return ["This fit ", Key("cannot tell reliably which risk dominates"), leaning, "."]
+    end = "." if analysis.summary.is_split_supported else "; the evidence for two separate risks is weak."
     chance = outlook.p_exopathic
     if outlook.call == "unclear" and chance is not None:
         leaning = f", with {RISKS['exopathic' if chance > 0.5 else 'endopathic']} risk {_sureness(chance)}"
-        return ["Which risk dominates is ", Key("unclear"), leaning, f"; {_regime(analysis)}", end]
+        return ["Which risk dominates is ", Key("unclear"), leaning, f", and {_regime(analysis)}", end]
     name, sureness = (
         Key(f"{RISKS[outlook.call].capitalize()} risk"),
         "" if chance is None else f" ({_sureness(chance)})",
@@ -258,6 +261,8 @@ def _next_fact(outlook: Outlook, terms: Terms) -> Fact:
 def _breadth_fact(analysis: Analysis) -> Fact | None:
     if (breadth := analysis.summary.outlook.breadth) is None:
         return None
+    if (names := int(analysis.maxima["series"].iloc[-1])) < FEWEST_FOR_A_MARKET:
+        return Fact("Breadth", f"{round(breadth * names)} of {names}", "names fell unusually far", "breadth")
     return Fact("Breadth", percent(breadth), "of names fell unusually far; 5% is usual", "breadth")
 
 
@@ -267,7 +272,8 @@ def _risk_fact(analysis: Analysis) -> Fact:
         return Fact("Tail index α", figure(outlook.alpha1.value), "Lower is riskier", "alpha")
     indices = f"α₁ {figure(outlook.alpha1.value)} · α₂ {figure(outlook.alpha2.value)}"
     call = outlook.call.capitalize() if _names_a_risk(analysis) else "Not named"
-    return Fact("Dominant risk", call, indices, "dominant")
+    doubt = " · unreliable fit" if is_degenerate(analysis.fit) else ""
+    return Fact("Dominant risk", call, indices + doubt, "dominant")
 
 
 def _caveats(analysis: Analysis, terms: Terms, is_hindsight: bool) -> list[Caveat]:
@@ -287,8 +293,9 @@ def _caveats(analysis: Analysis, terms: Terms, is_hindsight: bool) -> list[Cavea
 
 
 def _suspects_caveat(analysis: Analysis, terms: Terms) -> Caveat | None:
+    whole, stamps = analysis.whole if isinstance(analysis, PastAnalysis) else analysis, set(analysis.maxima["stamp"])
     try:
-        suspects = [] if analysis.manifest.example else open_suspects(analysis)
+        suspects = [] if analysis.manifest.example else [one for one in open_suspects(whole) if one.stamp in stamps]
     except InputError:  # a damaged source is named elsewhere, and must not close the monitor
         return None
     if not suspects:

@@ -13,6 +13,7 @@ from acaf_app.components.context import events_button, overlay_menu
 from acaf_app.components.series import terms_of
 from acaf_app.figures.monitor_charts import risk_chart
 from acaf_app.figures.traces import with_events
+from acaf_app.sections.monitor.briefing import FEWEST_FOR_A_MARKET
 from acaf_app.sections.monitor.view import View
 from acaf_core.model import MODELS
 
@@ -24,6 +25,8 @@ DAY_MILLISECONDS = 86_400_000
 def chart_card(view: View) -> Component:
     analysis, terms = view.analysis, terms_of(view.analysis)
     paths, splits = analysis.paths.join(analysis.maxima.filter(["span"])), MODELS[analysis.fit.model].splits_risk
+    if analysis.maxima["series"].max() < FEWEST_FOR_A_MARKET:  # a share of so few jumps between none and all
+        paths["breadth"] = float("nan")
     figure = risk_chart(paths, terms, splits=splits, outside=view.overlay.values if view.overlay else None)
     figure = with_events(figure, view.events[~view.events["own"]], "event", visible=False)
     lead = ["Lower α is riskier." + (" The shading says which risk dominates, and how surely." if splits else "")]

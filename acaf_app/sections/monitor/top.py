@@ -68,7 +68,10 @@ def _controls(view: View, brief: Briefing) -> Component:
     limits = {"type": kind, "min": as_day(days[earliest]), "max": as_day(days[-1]), "aria-label": "Show as of"}
     picker = dmc.TextInput(id="as-of", value=str(brief.as_of), size="xs", inputProps=limits, className="as-of")
     copy = html.Button(
-        "Copy", className="button small", title="Copy the briefing", **attributes(data_copy=brief.letter)
+        "Copy text",
+        className="button small",
+        title="Copy the briefing, for an email",
+        **attributes(data_copy=brief.letter),
     )
     return row(step("‹", f"The {period} before", place - 1), picker, step("›", f"The {period} after", place + 1), copy)
 
