@@ -66,6 +66,7 @@ def test_a_bad_address_says_why_and_still_shows_the_monitor(page, server, analys
 def test_a_degenerate_fit_is_mended_in_one_click(page, server):
     analysis = server.create(maxima_csv(1500, preset="btc"))
     page.goto(f"/analysis/{analysis}")
+    expect(page.locator(".headline")).not_to_contain_text("% likely")
     button(page, "Refit with the steady estimator").click()
     expect(button(page, "Undo, and use it")).to_be_visible()
     expect(button(page, "Refit with the steady estimator")).to_have_count(0)

@@ -18,6 +18,7 @@ PAGES = {
     "/": "#analyses",
     "/new": "#yahoo-tickers",
     "/analysis/{}": "#what-if-result table",
+    "/analysis/{}?as_of=2015-12-01": "#what-if-result table",
     "/analysis/{}/data": "#largest-detail .js-line",
     "/analysis/{}/model": "#variants .js-line",
     "/analysis/{}/backtest": "#breach-chart .js-line",
@@ -45,15 +46,33 @@ def violations(page, within=None):
     return [(one["id"], [node["html"][:160] for node in one["nodes"][:3]]) for one in found]
 
 
-@pytest.mark.parametrize(("scheme", "width"), [("light", 1600), ("dark", 1024)])
-def test_every_page_passes_axe_and_fits_the_window(browser, server, analysis, scheme, width):
-    found = {}
+@pytest.mark.parametrize(
+    ("scheme", "width"),
+    [
+        ("light", 1600),
+        ("dark", 390),
+        pytest.param("dark", 1024, marks=pytest.mark.slow),
+        pytest.param("light", 390, marks=pytest.mark.slow),
+    ],
+)
+def test_every_page_passes_axe_and_fits_the_window(browser, server, analysis, scheme, width, tmp_path):
+    found, report = {}, tmp_path / "report.html"
+    report.write_bytes(server.request("GET", f"/downloads/{analysis}/report.html").content)
+
+    def check(name):
+        found[name] = violations(page)
+        if (needed := page.evaluate("document.documentElement.scrollWidth")) > width:
+            found[name].append(("too wide", needed))
+        assert page.locator("main b, main a[href='/x'], main svg a").count() == 0, name
+
     with watched_page(browser, width, base_url=server.url, color_scheme=scheme, reduced_motion="reduce") as page:
         for path in PAGES:
             visit(page, path, analysis)
-            found[path] = violations(page)
-            assert page.evaluate("document.documentElement.scrollWidth") <= width, path
-            assert page.locator("main b, main a[href='/x'], main svg a").count() == 0, path
+            check(path)
+        assert page.evaluate("[...document.fonts].some(font => font.family === 'Inter' && font.status === 'loaded')")
+        page.goto(report.as_uri())
+        page.locator(".js-line").first.wait_for(state="attached")
+        check("the report")
     assert {path: faults for path, faults in found.items() if faults} == {}
 
 

@@ -88,3 +88,25 @@ def test_every_days_words_agree_with_its_figures(store):
         if since := re.search(r"highest forecast since (\w+ \d+)", said.text):
             assert f"{forecasts.iloc[:-1][forecasts.iloc[:-1] >= forecasts.iloc[-1]].index[-1]:%B %Y}" == since[1]
     assert {"Endopathic", "Unclear"} <= calls
+
+
+def test_a_suspect_is_noted_from_its_own_day_on(store):
+    table = prices(600, NAMES)
+    table.iloc[400, 3] /= 10
+    analysis = fitted(store, csv(table), estimator="steady")
+    note = "One fall in these figures may be a data error: N03's "
+    for row, is_noted in ((399, False), (450, True), (599, True)):
+        assert (note in briefing(as_of(analysis, table.index[row].date())).letter) == is_noted
+
+
+def test_later_prices_change_no_word_of_an_earlier_day(store):
+    table = prices(700, NAMES)
+    then = briefing(as_of(fitted(store, csv(table), estimator="steady"), table.index[599].date()))
+    alone = brief(store, table.iloc[:600])
+    assert (then.text, then.facts, then.is_hindsight) == (alone.text, alone.facts, False)
+
+
+def test_two_names_are_counted_and_no_market(store):
+    said = brief(store, ending_with({"A": 0.2}, names=["A", "B"]))
+    assert "A fell 20.0%, the worse of 2 names" in said.text
+    assert (said.facts[2].value, "market" in said.text) == ("1 of 2", False)
