@@ -12,6 +12,7 @@ from acaf_app.sections.alert_settings import alert_rules_form
 from acaf_app.sections.data import updates
 from acaf_app.sections.lab.forms import study_arguments
 from acaf_app.sections.model.refits import refit_form
+from acaf_app.sections.names.grouping import groups_form
 from acaf_app.sections.overview.triage import rename_form
 from acaf_app.services import jobs, workspace
 from acaf_app.web.transfers import delete_with_jobs, start_draft
@@ -206,6 +207,11 @@ def dismiss_failure(subject: str) -> None:
 def mark_historical(analysis: str, on: bool) -> None:
     operations.mark_historical(workspace(), analysis, on)
     redraw()
+
+
+@_action
+def show_groups(analysis: str) -> None:
+    open_dialog("Groups", groups_form(workspace().open_fitted(analysis)))
 
 
 @_action

@@ -15,7 +15,7 @@ from acaf_app.roles import may_change
 from acaf_app.services import services
 from acaf_app.shell.actions import perform
 
-SECTIONS = {"Overview": "", "New analysis": "new", "Lab": "lab", "Guide": "guide"}
+SECTIONS = {"Overview": "", "Compare": "compare", "New analysis": "new", "Lab": "lab", "Guide": "guide"}
 THEME: Any = {
     "primaryColor": "indigo",
     "primaryShade": 8,

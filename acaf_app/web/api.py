@@ -13,6 +13,7 @@ from acaf_app.locations import analysis_url, url
 from acaf_app.sections.monitor.briefing import briefing
 from acaf_app.services import jobs, workspace
 from acaf_app.text.json_rows import json_rows
+from acaf_app.web import api_views
 from acaf_app.web.transfers import delete_with_jobs, open_as_asked, send_download, start_draft
 from acaf_app.web.uploads import received_upload
 from acaf_core import InputError
@@ -121,6 +122,9 @@ def read_paths(analysis_id: str) -> ResponseReturnValue:
 
 
 api.add_url_rule("analyses/<analysis_id>/exports/<name>", view_func=send_download)
+api.add_url_rule("analyses/<analysis_id>/names", view_func=api_views.read_names)
+api.add_url_rule("analyses/<analysis_id>/names/<path:ticker>", view_func=api_views.read_name)
+api.add_url_rule("compare", view_func=api_views.read_comparison)
 
 
 @api.post("analyses/<analysis_id>/groups")

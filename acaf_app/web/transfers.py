@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from acaf_app.exports.downloads import DOWNLOADS, file_name
 from acaf_app.jobs.records import Job
-from acaf_app.locations import draft_url
+from acaf_app.locations import analysis_url, draft_url
 from acaf_app.sections.monitor.view import dated
 from acaf_app.services import jobs, workspace
 from acaf_app.web.uploads import received_upload
@@ -60,6 +60,13 @@ def upload_days(analysis_id: str) -> ResponseReturnValue:
     with received_upload() as (upload_id, _):
         job = jobs().submit("add-days", analysis_id, upload=upload_id)
     return jsonify(follow={"subject": analysis_id, "jobs": [job.id]})
+
+
+@transfers.post("uploads/<analysis_id>/groups")
+def upload_groups(analysis_id: str) -> ResponseReturnValue:
+    with received_upload() as (upload_id, _):
+        operations.set_groups(workspace(), analysis_id, upload_id)
+    return jsonify(page=analysis_url(analysis_id, "names"))
 
 
 @transfers.post("uploads/overlay")

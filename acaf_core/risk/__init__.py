@@ -7,6 +7,15 @@ from acaf_core.risk.backtesting.replay import Backtest, backtest
 from acaf_core.risk.backtesting.schedule import BacktestOptions
 from acaf_core.risk.backtesting.scores import METHOD_TITLES, TEST_MEANINGS
 from acaf_core.risk.cross_section.digest import SIGNALS_VERSION, PanelSignals, panel_signals
+from acaf_core.risk.cross_section.drivers import (
+    LATELY,
+    WORST_SHARE,
+    mean_falls,
+    shares_over_time,
+    times_worst,
+    times_worst_by_episode,
+    worst_days,
+)
 from acaf_core.risk.cross_section.watching import (
     Watched,
     WatchRecord,
@@ -23,6 +32,7 @@ from acaf_core.risk.forecasting.empirical import LEVELS
 from acaf_core.risk.forecasting.forecasts import forecast_history, warm_up
 from acaf_core.risk.forecasting.horizon import HorizonLoss, horizon_losses
 from acaf_core.risk.forecasting.outlook import Gauge, Outlook, outlook, what_if
+from acaf_core.risk.lead_lag import SIGNIFICANCE, Lead, leads, stress_spells, waves
 from acaf_core.risk.notifying.alert_kinds import ALERT_KINDS, AlertField
 from acaf_core.risk.notifying.alert_rules import Alert, AlertRules, alerts, entered_rules, refresh_alerts
 from acaf_core.risk.notifying.triage import Attention, attention

@@ -79,5 +79,7 @@ from acaf_core.workspace.updating import add_days, changes_if_read_again, read_a
 from acaf_core.workspace.upkeep.backups import write_backup
 from acaf_core.workspace.upkeep.checking import check_workspace, existing_workspace
 from acaf_core.workspace.upkeep.restoring import restore_backup
+from acaf_core.workspace.views.constituents import Constituents
+from acaf_core.workspace.views.side_by_side import MOST_COMPARED, SideBySide, comparable, compare_analyses, side_by_side
 
 __all__ = ["Analysis", "Workspace", "deliver_alerts", "is_refresh_due", "warm_up"]
