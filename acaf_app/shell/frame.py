@@ -19,7 +19,7 @@ from acaf_app.services import jobs, workspace
 from acaf_core.workspace import Analysis, is_id
 
 Layout = Callable[..., Component]
-TABS = {"": "Monitor", "data": "Data", "model": "Model", "backtest": "Backtest"}
+TABS = {"": "Monitor", "names": "Names", "data": "Data", "model": "Model", "backtest": "Backtest"}
 
 
 def page(subject: str = "") -> Callable[[Layout], Layout]:
