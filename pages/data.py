@@ -9,6 +9,7 @@ from acaf_app.components.blocks import columns
 from acaf_app.components.controls import action_button
 from acaf_app.roles import only_reads
 from acaf_app.sections.data import review
+from acaf_app.sections.data.history import history_card
 from acaf_app.sections.data.notices import data_notices
 from acaf_app.sections.data.reading import maxima_card, reading_card, repairs_card
 from acaf_app.sections.data.updates import sources_card
@@ -25,17 +26,15 @@ def layout(analysis_id: str) -> Component:
 
 
 def _body(analysis: Analysis) -> list[Any]:
-    panel = analysis.panel()
-    frequent = review.frequent_card(analysis, panel)
+    frequent = review.frequent_card(analysis)
     copy = action_button("Copy and read differently", "copy", look="small", analysis=analysis.id)
     return [
         *data_notices(analysis),
-        review.exclusions_card(analysis),
-        review.suspects_card(analysis, panel),
-        review.largest_card(analysis, panel),
+        *review.review_cards(analysis),
         columns(maxima_card(analysis), frequent, layout="wide-left" if frequent else "even"),
-        columns(reading_card(analysis, panel.reading, copy), repairs_card(panel.reading)),
+        columns(reading_card(analysis, analysis.reading, copy), repairs_card(analysis.reading)),
         sources_card(analysis),
+        history_card(analysis),
     ]
 
 

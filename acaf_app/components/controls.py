@@ -11,7 +11,7 @@ from acaf_app.components.attributes import attributes
 from acaf_app.components.requests import action_request, job_request
 from acaf_app.roles import may_change
 from acaf_app.services import workspace
-from acaf_core.workspace import new_id
+from acaf_core.workspace import LONGEST_REASON, new_id
 
 LOOKS = {
     "primary": "button primary",
@@ -66,6 +66,11 @@ def number(name: str, label: str, value: float | None, **props: Any) -> Componen
 
 def text(name: str, label: str, value: str = "", **props: Any) -> Component:
     return field(name, dmc.TextInput(label=label, value=value, **props))
+
+
+def reason_field(value: str = "", **props: Any) -> Component:
+    props |= {"placeholder": "For the history; optional", "inputProps": {"maxLength": LONGEST_REASON}}
+    return text("reason", "Reason", value, **props)
 
 
 def switch(name: str, label: str, checked: bool, **props: Any) -> Component:

@@ -9,7 +9,7 @@ from acaf_app.components.feedback import clear_notices, close_dialog, go_to, not
 from acaf_app.components.requests import ACTIONS
 from acaf_app.locations import analysis_url, draft_url, url
 from acaf_app.sections.alert_settings import alert_rules_form
-from acaf_app.sections.data import updates
+from acaf_app.sections.data import review, updates
 from acaf_app.sections.lab.forms import study_arguments
 from acaf_app.sections.model.refits import refit_form
 from acaf_app.sections.names.grouping import groups_form
@@ -19,7 +19,7 @@ from acaf_app.web.transfers import delete_with_jobs, start_draft
 from acaf_core import workspace as operations
 from acaf_core.data import Exclusion, ImportOptions, yahoo
 from acaf_core.risk import entered_rules
-from acaf_core.workspace import Conflict, mark_alerts
+from acaf_core.workspace import Conflict
 
 
 def perform(request: dict[str, Any]) -> None:
@@ -108,7 +108,7 @@ def delete(analysis: str) -> None:
 
 @_action
 def restore(analysis: str) -> None:
-    workspace().restore(analysis)
+    operations.restore_analysis(workspace(), analysis)
     clear_notices()
     redraw()
 
@@ -125,14 +125,14 @@ def rename(analysis: str, name: str, seen: str) -> None:
 
 
 @_action
-def exclude(analysis: str, ticker: str, stamp: str | None) -> None:
+def exclude(analysis: str, ticker: str, stamp: str | None, reason: str = "") -> None:
     exclusion = Exclusion(ticker, stamp)
-    operations.exclude(workspace(), analysis, exclusion)
+    operations.exclude(workspace(), analysis, exclusion, reason)
     notify(
         f"Excluded {exclusion}.",
         undo=action_button("Undo", "include", look="small", analysis=analysis, **exclusion.to_json()),
     )
-    redraw()
+    _done()
 
 
 @_action
@@ -140,6 +140,30 @@ def include(analysis: str, ticker: str, stamp: str | None) -> None:
     operations.include(workspace(), analysis, Exclusion(ticker, stamp))
     clear_notices()
     redraw()
+
+
+@_action
+def mark_real(analysis: str, ticker: str, stamp: str, reason: str = "") -> None:
+    fall = Exclusion(ticker, stamp)
+    operations.mark_real(workspace(), analysis, fall, reason)
+    notify(
+        f"Marked {fall} as real.",
+        undo=action_button("Undo", "unmark_real", look="small", analysis=analysis, **fall.to_json()),
+    )
+    _done()
+
+
+@_action
+def unmark_real(analysis: str, ticker: str, stamp: str) -> None:
+    operations.unmark_real(workspace(), analysis, Exclusion(ticker, stamp))
+    clear_notices()
+    redraw()
+
+
+@_action
+def show_reason(analysis: str, verdict: str, ticker: str, stamp: str | None, reason: str) -> None:
+    form = review.reason_form(workspace().open_fitted(analysis), verdict, Exclusion(ticker, stamp), reason)
+    open_dialog("Reason", form)
 
 
 @_action
@@ -187,13 +211,13 @@ def save_alert_rules(analysis: str, seen: dict[str, Any], refresh_daily: bool = 
 
 @_action
 def refresh_daily(analysis: str, on: bool) -> None:
-    workspace().set(analysis, refresh_daily=bool(on))
+    operations.set_daily_refresh(workspace(), analysis, bool(on))
     redraw()
 
 
 @_action
 def read_alerts(analysis: str, keys: list[str]) -> None:
-    mark_alerts(workspace(), analysis, keys, read=True)
+    operations.read_alerts(workspace(), analysis, keys)
     redraw()
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request
 from flask.typing import ResponseReturnValue
 
-from acaf_app.exports.downloads import paths_table
+from acaf_app.exports.downloads import issued_table, paths_table
 from acaf_app.jobs.records import Job
 from acaf_app.locations import analysis_url, url
 from acaf_app.sections.monitor.briefing import briefing
@@ -25,6 +25,7 @@ from acaf_core.workspace import NotFound
 api = Blueprint("api", __name__)
 
 STARTABLE = ("fit", "backtest", "refresh", "volatility")
+SUSPECT_FIELDS = ("ticker", "stamp", "loss", "previous_price", "price", "code", "reason", "provisional")
 FIT_FIELDS = ("model", "estimator", "n", "loglik", "params", "std_errors", "labels", "warnings")
 
 
@@ -79,9 +80,10 @@ def delete_analysis(analysis_id: str) -> ResponseReturnValue:
 def add_days(analysis_id: str) -> ResponseReturnValue:
     workspace().open_fitted(analysis_id)
     with received_upload() as (upload_id, fields):
-        _only(fields, "options", "replace_overlap")
+        _only(fields, "options", "replace_overlap", "reason")
         given = fields.get("replace_overlap", "false")
         choices = {"options": _options(fields), "replace_overlap": {"true": True, "false": False}.get(given, given)}
+        choices["reason"] = fields.get("reason", "")
         return _accepted(jobs().submit("add-days", analysis_id, upload=upload_id, **choices))
 
 
@@ -89,9 +91,34 @@ def add_days(analysis_id: str) -> ResponseReturnValue:
 def change_exclusions(analysis_id: str) -> ResponseReturnValue:
     workspace().open_fitted(analysis_id)
     change = operations.exclude if request.method == "POST" else operations.include
+    return jsonify(exclusions=change(workspace(), analysis_id, *_verdict()).manifest.exclusions)
+
+
+@api.get("analyses/<analysis_id>/suspects")
+def list_suspects(analysis_id: str) -> ResponseReturnValue:
+    analysis = workspace().open_fitted(analysis_id)
+    found = [{name: getattr(one, name) for name in SUSPECT_FIELDS} for one in operations.unreviewed_suspects(analysis)]
+    return jsonify(suspects=found, real_falls=analysis.manifest.real_falls)
+
+
+@api.route("analyses/<analysis_id>/real-falls", methods=["POST", "DELETE"])
+def change_real_falls(analysis_id: str) -> ResponseReturnValue:
+    workspace().open_fitted(analysis_id)
+    change = operations.mark_real if request.method == "POST" else operations.unmark_real
+    return jsonify(real_falls=change(workspace(), analysis_id, *_verdict()).manifest.real_falls)
+
+
+def _verdict() -> tuple[Exclusion, str]:
     body = _body()
-    _only(body, "ticker", "stamp")  # a misspelt stamp would exclude the whole ticker
-    return jsonify(exclusions=change(workspace(), analysis_id, Exclusion.from_json(body)).manifest.exclusions)
+    _only(body, "ticker", "stamp", "reason")  # a misspelt stamp would exclude the whole ticker
+    return Exclusion.from_json(body), body.get("reason", "")
+
+
+@api.get("analyses/<analysis_id>/history")
+def read_history(analysis_id: str) -> ResponseReturnValue:
+    analysis = workspace().open_fitted(analysis_id)
+    issued = issued_table(analysis).astype({"date": str})
+    return jsonify(history=json_rows(operations.change_record(analysis)), forecasts=json_rows(issued))
 
 
 @api.post("analyses/<analysis_id>/jobs")

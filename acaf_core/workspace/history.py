@@ -51,7 +51,7 @@ def change_record(analysis: Analysis) -> pd.DataFrame:
 
 
 def forecast_record(analysis: Analysis) -> pd.DataFrame:
-    """Each forecast as first issued, beside the day's `q` and its `var99_now`. The last has no `date` or `q` yet."""
+    """Each forecast as first issued, beside the day's `q` and its `var99_now`. The last has no `q` yet."""
     analysis = analysis.whole if isinstance(analysis, PastAnalysis) else analysis
     issued = analysis.issued_forecasts.drop(columns="fit")
     today = analysis.history.reindex(issued.index)

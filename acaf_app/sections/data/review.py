@@ -1,4 +1,4 @@
-"""The data page's review: suspects, the largest maxima, exclusions and who sets the maximum."""
+"""The data page's review: suspects, the largest maxima, the verdicts on them, and who sets the maximum."""
 
 from typing import Any
 
@@ -7,83 +7,98 @@ import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import card, columns, folded, graph, muted, row, stack, table
-from acaf_app.components.controls import action_button
+from acaf_app.components.blocks import badge, card, columns, folded, graph, muted, row, small_print, stack, table
+from acaf_app.components.controls import action_button, form, reason_field
 from acaf_app.components.series import terms_of
 from acaf_app.figures.data_charts import price_chart, sources_chart, sparkline
+from acaf_app.roles import may_change
 from acaf_app.text.formats import NOTHING, counted, day, figure, percent
-from acaf_core.data import Exclusion, Panel, Suspect, frequent_sources, price_window, suspects
-from acaf_core.workspace import Analysis
+from acaf_core.data import Exclusion, Suspect, count_sources, price_window
+from acaf_core.workspace import Analysis, neighbourhood, prices_around, unreviewed_suspects
 
-SUSPECTS_SHOWN = 10
+SUSPECTS_SHOWN, SUSPECTS_LISTED = 8, 60
 LARGEST_SHOWN = 100
 SOURCES_SHOWN = 12
+
+
+def review_cards(analysis: Analysis) -> list[Component | None]:
+    if analysis.manifest.content == "maxima":
+        return [_exclusions_card(analysis), _largest_card(analysis, {})]
+    found = unreviewed_suspects(analysis)
+    stamps = [*_largest(analysis)["stamp"], *(one.stamp for one in found[:SUSPECTS_LISTED])]
+    charts = {stamp: sparkline(*window) for stamp, window in prices_around(analysis, stamps).items()}
+    verdicts = [one for one in (_exclusions_card(analysis), _real_falls_card(analysis)) if one is not None]
+    return [
+        html.Div(_suspects_card(analysis, found, charts), id="suspects"),
+        columns(*verdicts) if len(verdicts) > 1 else next(iter(verdicts), None),
+        _largest_card(analysis, charts),
+    ]
+
+
+def _largest(analysis: Analysis) -> pd.DataFrame:
+    return analysis.maxima.nlargest(LARGEST_SHOWN, "q")
 
 
 def _prices(before: float | None, after: float | None) -> str:
     return NOTHING if pd.isna(before) or pd.isna(after) else f"{figure(before, 4)} → {figure(after, 4)}"
 
 
-def _small_chart(panel: Panel, ticker: str, stamp: str) -> str:
-    prices = price_window(panel, ticker, stamp)["price"]
-    return sparkline(prices.tolist(), min(int(prices.index.searchsorted(pd.Timestamp(stamp))), len(prices) - 1))
+def _button(label: str, action: str, analysis: Analysis, subject: Exclusion, look: str, **more: Any) -> Component:
+    return action_button(label, action, look=look, hint=str(subject), analysis=analysis.id, **subject.to_json(), **more)
 
 
-def _exclude_buttons(analysis: Analysis, panel: Panel, ticker: str, stamp: str) -> list[Any]:
-    def button(label: str, look: str, when: str | None) -> Component:
-        return action_button(
-            label,
-            "exclude",
-            look=look,
-            hint=str(Exclusion(ticker, when)),
-            analysis=analysis.id,
-            ticker=ticker,
-            stamp=when,
-        )
-
-    return [
-        button("Exclude", "small", stamp),
-        button("Exclude ticker", "quiet", None) if len(panel.reading.tickers) > 1 else None,
-    ]
+def _exclude_ticker(analysis: Analysis, ticker: str) -> Component | None:
+    has_others = analysis.maxima["series"].max() > 1
+    return _button("Exclude ticker", "exclude", analysis, Exclusion(ticker), "quiet") if has_others else None
 
 
-def suspects_card(analysis: Analysis, panel: Panel) -> Component | None:
-    if panel.reading.content == "maxima":
-        return None
-    found, terms = suspects(panel, analysis.exclusions), terms_of(analysis)
+def _suspects_card(analysis: Analysis, found: list[Suspect], charts: dict[str, str]) -> Component:
+    terms = terms_of(analysis)
+    newest = small_print(
+        f"A real crash is known by its aftermath, and the newest three {terms.period}s have too little of it yet. A "
+        "large fall there is listed as “Too new to tell”, and leaves the list by itself if later prices bear it out."
+    )
     if not found:
-        return card("Suspects", muted("None of the large losses looks like a split, a bad tick or a change of unit."))
+        calm = "No large fall is left that looks like a split, a bad price or a change of unit."
+        return card("Suspects", muted(calm), newest)
+
+    def cells(one: Suspect) -> list[Any]:
+        verdicts = (
+            _button("Exclude", "exclude", analysis, one.exclusion, "small", reason=f"Suspect. {one.reason}"),
+            _button("It is real", "mark_real", analysis, one.exclusion, "small"),
+            _exclude_ticker(analysis, one.ticker),
+        )
+        return [
+            html.Strong(one.ticker),
+            html.Span(day(one.stamp), className="nowrap"),
+            terms.value(one.loss),
+            _prices(one.previous_price, one.price),
+            html.Img(src=charts[one.stamp], alt="Prices around it", className="sparkline"),
+            html.Div(
+                [badge("Too new to tell", "warn") if one.provisional else None, " ", one.reason], className="words"
+            ),
+            row(*verdicts, className="end verdicts"),
+        ]
 
     def listing(some: list[Suspect], label: str) -> Component:
-        rows = [
-            [
-                html.Strong(one.ticker),
-                html.Span(day(one.stamp), className="nowrap"),
-                terms.value(one.loss),
-                _prices(one.previous_price, one.price),
-                html.Img(src=_small_chart(panel, one.ticker, one.stamp), alt="Prices around it", className="sparkline"),
-                one.reason,
-                row(*_exclude_buttons(analysis, panel, one.ticker, one.stamp), className="end"),
-            ]
-            for one in some
-        ]
-        return table(
-            ["Ticker", "Date", "Fall", "Price", "Around it", "Why it is suspect", ""], rows, "llrrllr", label=label
-        )
+        headings = ["Ticker", "Date", "Fall", "Price", "Around it", "Why it is suspect", ""]
+        return table(headings, map(cells, some), "llrrllr", label=label)
 
-    rest = found[SUSPECTS_SHOWN:]
-    more = folded(f"{len(rest)} weaker suspects", listing(rest, "Weaker suspects")) if rest else None
+    rest, beyond = found[SUSPECTS_SHOWN:SUSPECTS_LISTED], len(found) - SUSPECTS_LISTED
+    later = small_print(f"{beyond:,} more will be listed as these are settled.") if beyond > 0 else None
+    more = folded(f"{len(found) - SUSPECTS_SHOWN:,} more", listing(rest, "More suspects"), later) if rest else None
     lead = (
-        "Losses that look more like data errors than market moves, most doubtful first. Some may be real: check "
-        "before you exclude."
+        "Falls that look more like errors in the data than market moves, the gravest first. They count until you "
+        "exclude them. Bad news can look the same, so check before you do."
     )
-    return card("Suspects", listing(found[:SUSPECTS_SHOWN], "Suspects"), more, lead=lead)
+    return card("Suspects", listing(found[:SUSPECTS_SHOWN], "Suspects"), more, newest, lead=lead)
 
 
-def largest_card(analysis: Analysis, panel: Panel) -> Component:
-    terms, has_prices = terms_of(analysis), panel.reading.content != "maxima"
+def _largest_card(analysis: Analysis, charts: dict[str, str]) -> Component:
+    terms, has_prices = terms_of(analysis), analysis.manifest.content != "maxima"
     attribution = analysis.paths["exopathic_attribution"]
     has_sources = analysis.summary.is_split_supported and bool(attribution.notna().any())
+    largest, is_intraday = _largest(analysis), analysis.manifest.spacing == "intraday"
     rows = [
         {
             "exopathic": percent(attribution.get(one.Index)),
@@ -92,14 +107,14 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
             "q": one.q,
             "shown": terms.value(one.q),
             "prices": _prices(one.previous_price, one.price),
-            "chart": _small_chart(panel, one.ticker, one.stamp) if has_prices else "",
+            "chart": charts.get(one.stamp, ""),
         }
-        for one in analysis.maxima.nlargest(LARGEST_SHOWN, "q").itertuples()
+        for one in largest.itertuples()
     ]
     number = {"type": "rightAligned"}
     definitions: list[dict[str, Any]] = [
         {"field": "ticker", "headerName": "Ticker", "hide": len({one["ticker"] for one in rows}) < 2, "flex": 0.8},
-        {"field": "stamp", "headerName": "Date", "cellDataType": "text", "minWidth": 145 if panel.is_intraday else 105},
+        {"field": "stamp", "headerName": "Date", "cellDataType": "text", "minWidth": 145 if is_intraday else 105},
         {
             "field": "q",
             "headerName": "Fall" if terms.is_loss else "Value",
@@ -132,7 +147,7 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
     )
     detail = html.Div([html.Div(id="largest-detail"), dcc.Store(id="largest-of", data=analysis.id)])
     return card(
-        f"The {len(rows)} largest maxima",
+        f"The {len(rows)} largest {'falls' if terms.is_loss else 'maxima'}",
         columns(grid, detail, layout="wide-left roomy"),
         lead="Choose a row to look closer: click it, or press Space."
         + (" “Exopathic” is the chance that the exopathic source produced that value." if has_sources else ""),
@@ -140,45 +155,71 @@ def largest_card(analysis: Analysis, panel: Panel) -> Component:
 
 
 def loss_detail(analysis: Analysis, ticker: str, stamp: str) -> Component:
-    panel = analysis.panel()
     title = html.H3(", ".join(filter(None, (ticker, day(stamp)))))
-    actions = row(*_exclude_buttons(analysis, panel, ticker, stamp))
-    if panel.reading.content == "maxima":
+    buttons = (
+        _button("Exclude", "exclude", analysis, Exclusion(ticker, stamp), "small"),
+        _exclude_ticker(analysis, ticker),
+    )
+    reason = reason_field(size="xs")
+    actions = form(reason, *buttons, className="row bottom with-reason") if may_change() else None
+    if analysis.manifest.content == "maxima":
         return stack(title, muted("Ready maxima come without prices. Excluding one drops its whole row."), actions)
-    return stack(
-        title,
-        graph(price_chart(price_window(panel, ticker, stamp, 30)["price"], stamp), "Prices around the loss"),
-        actions,
-        className="tight",
+    prices = price_window(neighbourhood(analysis, [ticker], pd.DatetimeIndex([stamp])), ticker, stamp, 30)["price"]
+    return stack(title, graph(price_chart(prices, stamp), "Prices around the fall"), actions, className="tight")
+
+
+def reason_form(analysis: Analysis, verdict: str, subject: Exclusion, reason: str) -> Component:
+    """Giving the same verdict again, with other words."""
+    return form(
+        muted(f"{subject}. The history keeps any earlier reason too."),
+        reason_field(reason),
+        action_button("Save", verdict, look="primary", analysis=analysis.id, **subject.to_json()),
     )
 
 
-def exclusions_card(analysis: Analysis) -> Component | None:
-    rows = [
-        [
-            html.Strong(one.ticker),
-            day(one.stamp) if one.stamp else "Every day",
-            action_button("Put back", "include", look="quiet", hint=str(one), analysis=analysis.id, **one.to_json()),
+def _verdict_rows(analysis: Analysis, records: list[dict[str, Any]], verdict: str, undo: tuple[str, str]) -> list[Any]:
+    def cells(subject: Exclusion, reason: str) -> list[Any]:
+        label = "Change reason" if reason else "Give a reason"
+        return [
+            html.Strong(subject.ticker),
+            html.Span(day(subject.stamp) if subject.stamp else "Every day", className="nowrap"),
+            html.Div(reason or NOTHING, className="words"),
+            row(
+                _button(label, "show_reason", analysis, subject, "quiet", verdict=verdict, reason=reason),
+                _button(*undo, analysis, subject, "quiet"),
+                className="end verdicts",
+            ),
         ]
-        for one in reversed(analysis.exclusions)
-    ]
-    lead = "Left out of the maxima, refits and exports. The next-worst loss stands in for each."
-    return (
-        card(
-            counted(len(rows), "exclusion"),
-            table(["Ticker", "When", ""], rows, "llr", label="Exclusions", tall=True),
-            lead=lead,
-        )
-        if rows
-        else None
+
+    return [cells(Exclusion.from_json(record), record.get("reason", "")) for record in reversed(records)]
+
+
+def _exclusions_card(analysis: Analysis) -> Component | None:
+    if not (rows := _verdict_rows(analysis, analysis.manifest.exclusions, "exclude", ("Put back", "include"))):
+        return None
+    return card(
+        counted(len(rows), "exclusion"),
+        table(["Ticker", "When", "Reason", ""], rows, "lllr", label="Exclusions", tall=True),
+        lead="Left out of the maxima, refits and exports. The next-worst fall stands in for each.",
     )
 
 
-def frequent_card(analysis: Analysis, panel: Panel) -> Component | None:
-    sources = frequent_sources(panel, analysis.exclusions).head(SOURCES_SHOWN)
+def _real_falls_card(analysis: Analysis) -> Component | None:
+    if not (rows := _verdict_rows(analysis, analysis.manifest.real_falls, "mark_real", ("Doubt again", "unmark_real"))):
+        return None
+    return card(
+        f"{counted(len(rows), 'fall')} marked as real",
+        table(["Ticker", "When", "Reason", ""], rows, "lllr", label="Real falls", tall=True),
+        lead="No longer listed as suspects, unless a correction changes their size.",
+    )
+
+
+def frequent_card(analysis: Analysis) -> Component | None:
+    by_ticker = analysis.manifest.spacing != "intraday" or len(analysis.reading.tickers) > 1
+    sources = count_sources(analysis.maxima, by_ticker=by_ticker).head(SOURCES_SHOWN)
     if len(sources) < 2:
         return None
-    title = "Who sets the maximum" if len(panel.names) > 1 else "When the maximum is set"
+    title = "Who sets the maximum" if by_ticker else "When the maximum is set"
     return card(
         title,
         graph(sources_chart(sources, terms_of(analysis)), title),

@@ -4,7 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, card, columns, graph, muted, row, table
-from acaf_app.components.controls import action_button, form, job_button, link_button
+from acaf_app.components.controls import action_button, form, job_button, link_button, reason_field
 from acaf_app.figures.model_charts import refit_chart
 from acaf_app.locations import url
 from acaf_app.sections.model.parameters import fit_fields, fit_title
@@ -18,7 +18,8 @@ MOST_LISTED = 30
 def refit_form(analysis: Analysis) -> Component:
     fit = analysis.fit
     promise = "The present fit is kept, so that you can compare and go back."
-    return form(muted(promise), *fit_fields(fit.model, fit.estimator), job_button("Refit", "fit", analysis.id))
+    refit = job_button("Refit", "fit", analysis.id)
+    return form(muted(promise), *fit_fields(fit.model, fit.estimator), reason_field(), refit)
 
 
 def refit_actions(analysis: Analysis) -> Component:
