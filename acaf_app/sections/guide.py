@@ -75,10 +75,10 @@ GUIDE = {
         ),
         "episode": (
             "Episodes",
-            "An episode is a spell of exopathic risk. It begins on the first day that this is the likelier to "
-            "dominate. It ends once endopathic risk has surely been back for ten days, or has been the likelier for "
-            "sixty, so a lull does not cut one crisis in two. Dominance is slow: it confirms a crisis more often than "
-            "it warns of one. For early notice, read the status.",
+            "An episode is a spell of exopathic risk. It begins once the chance that this dominates reaches 75%, or "
+            "has been over a half for five days running. It ends once endopathic risk has surely been back for fifteen "
+            "days, or has been the likelier for sixty, so a lull does not cut one crisis in two. Dominance is slow: it "
+            "confirms a crisis more often than it warns of one. For early notice, read the status.",
         ),
         "share": (
             "Exopathic share of the tail",

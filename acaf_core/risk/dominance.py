@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 SURE = 0.9  # a chance between 1 − SURE and SURE is called unclear
-_SURE_DAYS, _UNSURE_DAYS = 10, 60
+_SURE_DAYS, _UNSURE_DAYS = 15, 60
 _COLUMNS = ["start", "end", "length", "lowest_alpha", "worst_loss", "worst_date", "worst_source", "ongoing"]
+_LIKELY, _NARROW_DAYS = 0.75, 5  # to wait for a sure call would leave the S&P 500 of 2008 with no episode
 
 
 def calls(paths: pd.DataFrame) -> pd.Series:
@@ -21,8 +22,9 @@ def calls(paths: pd.DataFrame) -> pd.Series:
 def regimes(paths: pd.DataFrame, fitted_days: int | None = None) -> pd.Series:
     """`dominant` with hysteresis, so that one crisis is one spell. Without `p_exopathic` it is `dominant` itself.
 
-    The rarer risk of the fitted days takes over on the first day that it dominates. It gives way once the other has
-    surely dominated for ten days running, or at all for sixty. No day's regime depends on a later day.
+    The rarer risk of the fitted days takes over once its chance reaches 75%, or it has dominated for five days
+    running. It gives way once the other has surely dominated for fifteen days running, or at all for sixty. No day's
+    regime depends on a later day.
     """
     if "regime" in paths:
         return paths["regime"]
@@ -31,7 +33,9 @@ def regimes(paths: pd.DataFrame, fitted_days: int | None = None) -> pd.Series:
         return dominant
     usual = "exopathic" if (dominant.iloc[:fitted_days] == "exopathic").mean() > 0.5 else "endopathic"
     is_over = _has_lasted(calls(paths) == usual, _SURE_DAYS) | _has_lasted(dominant == usual, _UNSURE_DAYS)
-    return dominant.where(is_over | (dominant != usual)).ffill().fillna(usual)
+    is_narrow = (paths["p_exopathic"] - 0.5).abs() < _LIKELY - 0.5
+    has_begun = ((dominant != usual) & ~is_narrow) | _has_lasted(dominant != usual, _NARROW_DAYS)
+    return dominant.where(is_over | has_begun).ffill().fillna(usual)
 
 
 def episodes(paths: pd.DataFrame, sources: pd.Series | None = None) -> pd.DataFrame:

@@ -77,7 +77,7 @@ def test_one_crisis_raises_one_takeover_and_one_return():
     history = pd.DataFrame({"q": 0.0, "var99": 1.0, "p_exopathic": chance, "dominant": dominant})
     began, ended = alerts(AlertRules(), history, -1)
     assert (began.date, began.message) == (1, "Exopathic risk took over from endopathic risk.")
-    assert (ended.date, ended.message) == (15, "Endopathic risk took over from exopathic risk.")
+    assert (ended.date, ended.message) == (20, "Endopathic risk took over from exopathic risk.")
     assert alerts(AlertRules(), history[5:], -1)[0].message.endswith("the chance that it dominates is 60%.")
 
 

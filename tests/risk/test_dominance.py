@@ -21,12 +21,19 @@ def test_a_call_is_unclear_between_one_and_nine_in_ten():
 
 def test_one_crisis_is_one_episode():
     paths = paths_of(CRISIS)
-    assert episodes(paths)[["start", "end", "worst_date"]].to_numpy().tolist() == [[21, 34, 23]]
+    assert episodes(paths)[["start", "end", "worst_date"]].to_numpy().tolist() == [[23, 39, 23]]
     assert episodes(paths.drop(columns="p_exopathic"))["start"].tolist() == [21, 23, 25]
 
 
+def test_a_narrow_lead_is_an_episode_only_once_it_lasts():
+    calm = [0.0] * 30
+    assert episodes(paths_of(calm + [0.7] * 4 + calm)).empty
+    assert episodes(paths_of(calm + [0.6] * 5 + calm))["start"].tolist() == [34]
+    assert episodes(paths_of([*calm, 0.75, *calm]))["start"].tolist() == [30]
+
+
 def test_lasting_doubt_does_not_keep_an_episode_open():
-    assert episodes(paths_of([0.6] + [0.4] * 100))["length"].tolist() == [60]
+    assert episodes(paths_of([0.8] + [0.4] * 100))["length"].tolist() == [60]
 
 
 def test_where_exopathic_risk_is_the_usual_one_the_roles_are_exchanged():
