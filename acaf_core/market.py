@@ -24,6 +24,7 @@ from acaf_core.data import (
     suspects,
 )
 from acaf_core.errors import InputError
+from acaf_core.progress import Progress, silent
 
 File = str | os.PathLike[str]
 
@@ -56,9 +57,9 @@ class Market:
         """Where things stand after the last day. The fit may have been made on fewer days."""
         return risk.outlook(fit, self._maxima["q"], signals=self._signals)
 
-    def backtest(self, **options: Any) -> risk.Backtest:
+    def backtest(self, *, progress: Progress = silent, **options: Any) -> risk.Backtest:
         """`options` are the fields of `BacktestOptions`."""
-        return risk.backtest(self._maxima["q"], risk.BacktestOptions(**options))
+        return risk.backtest(self._maxima["q"], risk.BacktestOptions(**options), progress, signals=self._signals)
 
     def __repr__(self) -> str:
         reading = self.panel.reading

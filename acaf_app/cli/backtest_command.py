@@ -5,17 +5,18 @@ import json
 import math
 import sys
 import textwrap
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from acaf_app.cli.inputs import add_input_arguments, read_maxima
+from acaf_app.cli.inputs import add_input_arguments, read_input
 from acaf_core import InputError
+from acaf_core.market import Market
 from acaf_core.model import ESTIMATORS, MODELS
 from acaf_core.progress import silent
-from acaf_core.risk import Backtest, BacktestOptions, as_day, backtest
+from acaf_core.risk import Backtest, BacktestOptions, as_day
 
 _HEADINGS = {
     "level": "Level",
@@ -43,18 +44,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--estimator", choices=ESTIMATORS, default=usual.estimator, help="default: %(default)s")
     add("--json", action="store_true", help="print the verdict and scores as JSON")
     add("--forecasts", type=Path, metavar="FILE", help="write every forecast as CSV: date,q,method,level,var,es")
+    add("--watch", type=Path, metavar="FILE", help="write each day's five likeliest names as CSV: date,ticker,chance")
     add_input_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     options = BacktestOptions(**{field.name: getattr(arguments, field.name) for field in fields(BacktestOptions)})
-    if arguments.forecasts and not arguments.forecasts.parent.is_dir():
-        raise InputError(f"--forecasts: there is no folder {arguments.forecasts.parent}. Create it, or choose another.")
-    result = backtest(read_maxima(arguments)["q"], options, _show_progress if sys.stderr.isatty() else silent)
+    files = {name: path for name in ("forecasts", "watch") if (path := getattr(arguments, name))}
+    for name, path in files.items():
+        if not path.parent.is_dir():
+            raise InputError(f"--{name}: there is no folder {path.parent}. Create it, or choose another.")
+    panel, exclusions = read_input(arguments)
+    progress = _show_progress if sys.stderr.isatty() else silent
+    result = Market(panel, tuple(exclusions)).backtest(progress=progress, **asdict(options))
     if sys.stderr.isatty():
         print("\r\033[K", end="", file=sys.stderr)
-    if arguments.forecasts:
-        result.forecasts.to_csv(arguments.forecasts, index=False, lineterminator="\n")
+    if "watch" in files and result.watch is None:
+        raise InputError("--watch: a watch list needs the prices or returns of two names or more. Leave the flag out.")
+    for name, path in files.items():
+        getattr(result, name).to_csv(path, index=False, lineterminator="\n")
     print(_as_json(result) if arguments.json else _as_text(result))
 
 

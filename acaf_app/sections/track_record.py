@@ -15,13 +15,12 @@ from acaf_app.figures import backtest_charts as charts
 from acaf_app.text.formats import counted, day, figure, fixed, moment, p_value, percent
 from acaf_core.data import some
 from acaf_core.model import parameter_table
-from acaf_core.risk import LEVELS, METHOD_TITLES, TEST_MEANINGS, Backtest, BacktestOptions
+from acaf_core.risk import FAILS_BELOW, LEVELS, METHOD_TITLES, TEST_MEANINGS, Backtest, BacktestOptions
 from acaf_core.workspace import Analysis
 
 GRADE_TONES = {"good": "good", "mixed": "warn", "poor": "bad", "unclear": "info"}
 BASEL_TONES = {"green": "good", "yellow": "warn", "red": "bad"}
 TESTS = ("kupiec_p", "christoffersen_p", "dynamic_quantile_p", "shortfall_p")
-SIGNIFICANT = 0.05
 MOST_LISTED = 200
 
 
@@ -104,8 +103,9 @@ def scores_card(result: Backtest) -> Component:
 
 
 def _score_row(score: Any) -> list[Any]:
-    def tested(p: float) -> Any:
-        return html.Span(f"{p_value(p)} ✗", className="failed") if p < SIGNIFICANT else p_value(p)
+    def tested(name: str) -> Any:
+        p = getattr(score, name)
+        return html.Span(f"{p_value(p)} ✗", className="failed") if p < FAILS_BELOW[name] else p_value(p)
 
     title = METHOD_TITLES[score.method]
     return [
@@ -113,7 +113,7 @@ def _score_row(score: Any) -> list[Any]:
         f"{score.breaches:,}",
         fixed(score.expected, 0 if score.expected >= 10 else 1),
         percent(score.breach_rate, 2),
-        *(tested(getattr(score, name)) for name in TESTS),
+        *map(tested, TESTS),
         figure(score.loss_ratio, 3 if score.loss_ratio < 1 else 4),
         p_value(score.diebold_mariano_p),
         badge(score.basel.capitalize(), BASEL_TONES[score.basel]),

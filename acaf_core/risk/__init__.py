@@ -3,9 +3,11 @@
 Everywhere, q is a Series that begins with the fitted days and may run past them.
 """
 
+from acaf_core.risk.backtesting.calibrated import PART_TITLES
+from acaf_core.risk.backtesting.crises import NEAR_DAYS, RULE_TITLES, CrisisRecord
 from acaf_core.risk.backtesting.replay import Backtest, backtest
 from acaf_core.risk.backtesting.schedule import BacktestOptions
-from acaf_core.risk.backtesting.scores import METHOD_TITLES, TEST_MEANINGS
+from acaf_core.risk.backtesting.scores import FAILS_BELOW, METHOD_TITLES, TEST_MEANINGS
 from acaf_core.risk.cross_section.digest import SIGNALS_VERSION, PanelSignals, panel_signals
 from acaf_core.risk.cross_section.drivers import (
     LATELY,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 SURE = 0.9  # a chance between 1 − SURE and SURE is called unclear
-_SURE_DAYS, _UNSURE_DAYS = 15, 60
+SURE_DAYS, _UNSURE_DAYS = 15, 60
 _COLUMNS = ["start", "end", "length", "lowest_alpha", "worst_loss", "worst_date", "worst_source", "ongoing"]
 _LIKELY, _NARROW_DAYS = 0.75, 5  # to wait for a sure call would leave the S&P 500 of 2008 with no episode
 
@@ -32,7 +32,7 @@ def regimes(paths: pd.DataFrame, fitted_days: int | None = None) -> pd.Series:
     if "p_exopathic" not in paths or paths["p_exopathic"].isna().all():
         return dominant
     usual = "exopathic" if (dominant.iloc[:fitted_days] == "exopathic").mean() > 0.5 else "endopathic"
-    is_over = _has_lasted(calls(paths) == usual, _SURE_DAYS) | _has_lasted(dominant == usual, _UNSURE_DAYS)
+    is_over = _has_lasted(calls(paths) == usual, SURE_DAYS) | _has_lasted(dominant == usual, _UNSURE_DAYS)
     is_narrow = (paths["p_exopathic"] - 0.5).abs() < _LIKELY - 0.5
     has_begun = ((dominant != usual) & ~is_narrow) | _has_lasted(dominant != usual, _NARROW_DAYS)
     return dominant.where(is_over | has_begun).ffill().fillna(usual)

@@ -54,9 +54,8 @@ def backtest_analysis(
 ) -> Analysis:
     analysis = workspace.open_fitted(analysis_id)
     options = BacktestOptions(**choices, model=analysis.fit.model, estimator=analysis.fit.estimator)
-    return commit_result(
-        workspace, analysis, "backtest", backtest(analysis.q, options, progress, threads), _study("Ran a backtest.")
-    )
+    result = backtest(analysis.q, options, progress, threads, analysis.signals)
+    return commit_result(workspace, analysis, "backtest", result, _study("Ran a backtest."))
 
 
 def measure_volatility(workspace: Workspace, analysis_id: str, progress: Progress = silent) -> Analysis:

@@ -1,6 +1,5 @@
 """Forecasts made as they would have been at the time, and how they fared."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
@@ -9,36 +8,61 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.model import MODELS, States, fittable
+from acaf_core.model import MODELS, STEADY, States, fittable
 from acaf_core.progress import Progress, portion, silent
-from acaf_core.risk.backtesting.refits import Refit, refit
+from acaf_core.risk.backtesting.calibrated import issue, score_horizons, score_parts
+from acaf_core.risk.backtesting.crises import CrisisRecord, is_volatile, score_alarms
+from acaf_core.risk.backtesting.refits import Recipe, Refit, refit
 from acaf_core.risk.backtesting.schedule import BacktestOptions, Window, windows
 from acaf_core.risk.backtesting.scores import score
 from acaf_core.risk.backtesting.verdict import verdict
-from acaf_core.risk.forecasting.calibration import calibrate
+from acaf_core.risk.cross_section.digest import PanelSignals
+from acaf_core.risk.cross_section.watching import watch_history, watch_record
+from acaf_core.risk.dominance import regimes
 from acaf_core.risk.forecasting.empirical import LEVELS, Tail, filtered, historical
 from acaf_core.risk.forecasting.forecasts import plain
 
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """Each field is JSON or a table on a plain index. A `date` is the day forecast; for a fit, its first such day."""
+    """Each field is JSON or a table on a plain index. A `date` is the day forecast; for a fit, its first such day.
+
+    The fields from `parts` on are None in a backtest stored by an earlier version, and the last two without a panel.
+    """
 
     options: dict[str, Any]  # the BacktestOptions, with `start` filled in
     grade: str  # good, mixed, poor or unclear
     verdict: list[str]  # sentences; the first is the headline
     scores: pd.DataFrame  # method, level, days, breaches, expected, quantile_loss and the keys of TEST_MEANINGS
     forecasts: pd.DataFrame  # date, q, method, level, var, es
-    real_time: pd.DataFrame  # date, sigma, alpha1, alpha2, dominant: as known the evening before
+    real_time: pd.DataFrame  # date, sigma, alpha1, alpha2, dominant, p_exopathic, regime, volatile: from earlier days
     drift: pd.DataFrame  # date, converged, at_bound, renamed and the parameters: a row for each refit
     failures: pd.DataFrame  # date, model, reason
     below_mu: pd.DataFrame  # date, model, q, mu: values that the fit in force held to be impossible
+    parts: pd.DataFrame | None = None  # part, level, loss_ratio, gain, diebold_mariano_p: of the calibrated forecast
+    horizons: pd.DataFrame | None = None  # days, level, breach_rate, loss_ratio, periods, breaches, kupiec_p
+    watch: pd.DataFrame | None = None  # date, ticker, chance: each day's five likeliest to be its worst
+    watch_record: dict[str, Any] | None = None  # the fields of a WatchRecord
+
+    def crises(self, events: pd.DataFrame | None = None) -> CrisisRecord | None:
+        """Real-time dominance and a plain rule against dated events (`date`, `name`), or else the built-in ones.
+
+        None if no event falls among the days tested, or the model does not split risk.
+        """
+        return score_alarms(self.real_time, events)
 
 
 def backtest(
-    q: pd.Series, options: BacktestOptions | None = None, progress: Progress = silent, threads: int | None = None
+    q: pd.Series,
+    options: BacktestOptions | None = None,
+    progress: Progress = silent,
+    threads: int | None = None,
+    signals: PanelSignals | None = None,
 ) -> Backtest:
-    """Walk forward through q. No forecast uses its own day or a later one, and `threads` changes only the speed."""
+    """Walk forward through q. No forecast uses its own day or a later one, and `threads` changes only the speed.
+
+    With the panel's `signals`, the calibrated forecast uses all the prices, and the watch list is tested too.
+    """
     options = (options or BacktestOptions()).settled(len(q))
     series = fittable(q)
     values, schedule = series.to_numpy(), windows(len(series), options)
@@ -46,12 +70,16 @@ def backtest(
     two_sources = options.model if MODELS[options.model].two_sources else "acaf"
     models = {"acaf": two_sources, "acf": "acf", "frechet": "frechet"}
     needed = list(dict.fromkeys([options.model, *models.values()]))
-    refits = refit(values, schedule, needed, options.estimator, portion(progress, 0, 0.8), threads)
+    steady = Recipe(options.model, STEADY.name)
+    recipes = [Recipe(model, options.estimator) for model in needed]
+    fits = refit(values, schedule, list(dict.fromkeys([*recipes, steady])), portion(progress, 0, 0.8), threads)
+    refits = {recipe.model: fits[recipe] for recipe in recipes}
     chosen = refits[options.model]
     if chosen[-1].dynamics is None:
         raise InputError(f"No window of the backtest could be fitted. {chosen[-1].failure}")
 
-    tails = {"calibrated": list(_calibrated(values, schedule, chosen, portion(progress, 0.8, 0.95)))}
+    issued = issue(series, signals, schedule, fits[steady], portion(progress, 0.8, 0.95))
+    tails = {"calibrated": [issued.tail]}
     progress(0.95, "Scoring the forecasts")
     states = {model: list(map(partial(_states, values), schedule, refits[model])) for model in needed}
     tails |= {method: list(map(plain, states[model])) for method, model in models.items()}
@@ -61,28 +89,24 @@ def backtest(
     scores = score(forecasts)
     grade, sentences = verdict(scores)
     dates = series.index[[window.split for window in schedule]]
+    real_time = _real_time(tested, states[options.model], chosen, MODELS[options.model].splits_risk)
+    record = signals and watch_record(signals, series.index[start], series.index[-1])
+    watch = watch_history(signals) if signals and record else None
     return Backtest(
         options=asdict(options),
         grade=grade,
         verdict=sentences,
         scores=scores,
         forecasts=forecasts,
-        real_time=_real_time(tested, states[options.model], MODELS[options.model].splits_risk),
+        real_time=real_time.assign(volatile=is_volatile(series, signals)[start:]),
         drift=_drift(dates, chosen),
         failures=_failures(dates, refits),
         below_mu=_below_mu(tested, states),
+        parts=score_parts(series, signals, issued.tail),
+        horizons=score_horizons(values, issued.horizons),
+        watch=None if watch is None else watch[watch["date"].isin(tested["date"])].reset_index(drop=True),
+        watch_record=asdict(record) if record else None,
     )
-
-
-def _calibrated(q: np.ndarray, schedule: list[Window], refits: list[Refit], progress: Progress) -> Iterator[Tail]:
-    for done, (window, fit) in enumerate(zip(schedule, refits, strict=True)):
-        progress(done / len(schedule), "Calibrating the forecasts")
-        if fit.dynamics is None:
-            yield Tail(*np.full((2, window.end - window.split, len(LEVELS)), np.nan))
-        else:
-            begin = fit.trained.begin
-            known = calibrate(fit.dynamics, q[begin : window.end - 1], fit.trained.split - begin)
-            yield known.tail(window.split - begin)
 
 
 def _states(q: np.ndarray, window: Window, fit: Refit) -> States:
@@ -101,10 +125,17 @@ def _forecast_table(tested: pd.DataFrame, tails: dict[str, list[Tail]]) -> pd.Da
     return _by_date(tables)
 
 
-def _real_time(tested: pd.DataFrame, parts: list[States], splits_risk: bool) -> pd.DataFrame:
+def _real_time(tested: pd.DataFrame, parts: list[States], refits: list[Refit], splits_risk: bool) -> pd.DataFrame:
     sigma, alpha1, alpha2 = np.hstack([[states.sigma, states.alpha1, states.alpha2] for states in parts])
     dominant = np.where(splits_risk & ~np.isnan(alpha2), np.where(alpha2 < alpha1, "exopathic", "endopathic"), "")
-    return tested[["date"]].assign(sigma=sigma, alpha1=alpha1, alpha2=alpha2, dominant=dominant)
+    chances = [
+        np.full(len(states), np.nan) if fit.p_exopathic is None else fit.p_exopathic
+        for states, fit in zip(parts, refits, strict=True)
+    ]
+    table = tested[["date"]].assign(sigma=sigma, alpha1=alpha1, alpha2=alpha2, dominant=dominant)
+    table["p_exopathic"] = np.concatenate(chances)
+    # With no days to say otherwise, the rarer risk is the exopathic one: hindsight must not choose it.
+    return table.assign(regime=regimes(table, fitted_days=0))
 
 
 def _drift(dates: pd.Index, refits: list[Refit]) -> pd.DataFrame:

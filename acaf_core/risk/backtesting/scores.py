@@ -17,14 +17,15 @@ METHOD_TITLES = {
 # Column of the scores: its title, and what it says.
 TEST_MEANINGS = {
     "breach_rate": ("Breach rate", "The share of days worse than forecast: ideally 5% at 95% and 1% at 99%."),
-    "kupiec_p": ("Kupiec", "Under 0.05, there were more or fewer breaches than chance explains."),
-    "independence_p": ("Independence", "Under 0.05, one breach changed the odds of another on the next day."),
-    "christoffersen_p": ("Christoffersen", "Under 0.05, the breaches were wrong in number, came in runs, or both."),
+    "kupiec_p": ("Kupiec", "If it fails, there were more or fewer breaches than chance explains."),
+    "independence_p": ("Independence", "If it fails, one breach changed the odds of another on the next day."),
+    "christoffersen_p": ("Christoffersen", "If it fails, the breaches were wrong in number, came in runs, or both."),
     "dynamic_quantile_p": (
         "Dynamic quantile",
-        "Under 0.05, breaches could have been predicted from recent breaches or from the forecast itself.",
+        "If it fails, breaches could have been predicted from recent breaches or from the forecast itself.",
     ),
-    "shortfall_p": ("Expected shortfall", "Under 0.05, breaches went deeper than the expected shortfall said."),
+    "shortfall_p": ("Expected shortfall", "If it fails, breaches went deeper than the expected shortfall said."),
+    "shortfall_ratio": ("Depth", "The mean breach over its expected shortfall: ideally 1."),
     "loss_ratio": (
         "Loss ratio",
         "The forecast's error (quantile loss) over that of filtered historical simulation: under 1 is better.",
@@ -35,6 +36,17 @@ TEST_MEANINGS = {
         "The bank supervisors' traffic light for the last 250 days: yellow is suspiciously many breaches, "
         "red almost surely too many.",
     ),
+}
+
+# A verdict rests on several tests at two levels, and one of them would often fail by luck. So they share a 5% chance
+# of wronging a perfect forecast: half for the two counts, and half for the six stricter tests.
+_COUNT, _STRICTER = 0.025 / 2, 0.025 / 6
+FAILS_BELOW = {
+    "kupiec_p": _COUNT,
+    "christoffersen_p": _COUNT,
+    "independence_p": _STRICTER,
+    "dynamic_quantile_p": _STRICTER,
+    "shortfall_p": _STRICTER,
 }
 
 _RIVAL = "filtered"
@@ -56,10 +68,10 @@ def score(forecasts: pd.DataFrame) -> pd.DataFrame:
 def _record(q: np.ndarray, var: np.ndarray, es: np.ndarray, rival: np.ndarray, level: float) -> dict[str, object]:
     breaches = q > var
     loss, rival_loss = (statistics.quantile_loss(q, forecast, level) for forecast in (var, rival))
-    recent = breaches[-statistics.BASEL_DAYS :]
+    recent, judged = breaches[-statistics.BASEL_DAYS :], breaches & (es > 0)
     tests = {
         "kupiec_p": statistics.kupiec(breaches, level),
-        "independence_p": statistics.independence(breaches),
+        "independence_p": statistics.independence(breaches, level),
         "christoffersen_p": statistics.christoffersen(breaches, level),
         "dynamic_quantile_p": statistics.dynamic_quantile(breaches, var, level),
         "shortfall_p": statistics.shortfall_test(q, var, es),
@@ -76,4 +88,5 @@ def _record(q: np.ndarray, var: np.ndarray, es: np.ndarray, rival: np.ndarray, l
         "days_without_es": int(np.isnan(es).sum()),
         "basel": statistics.basel_colour(int(recent.sum()), len(recent), level),
         "basel_breaches": int(recent.sum()),
+        "shortfall_ratio": np.mean(q[judged] / es[judged]) if judged.any() else np.nan,
     }

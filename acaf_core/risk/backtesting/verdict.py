@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from acaf_core.risk.backtesting.scores import METHOD_TITLES
+from acaf_core.risk.backtesting.scores import FAILS_BELOW, METHOD_TITLES
 
 _SIGNIFICANT = 0.05
 _FEW_DAYS = 250
@@ -17,24 +17,24 @@ def verdict(scores: pd.DataFrame) -> tuple[str, list[str]]:
     shown, plain = (list(scores[scores["method"] == method].itertuples()) for method in ("calibrated", "acaf"))
     grade, headline = _headline(shown)
     sentences = [headline, *map(_coverage, shown)]
-    if shown[0].days < _FEW_DAYS:  # the finer tests are asymptotic, and would sound surer than they are
+    if shown[0].days < _FEW_DAYS:  # the finer tests have too little to go on
         return grade, sentences
     sentences += [*_weaknesses(shown), _accuracy("the monitor's forecast", shown)]
     if plain:
-        missed = [f"{_too(row)} breaches at {row.level:.0%}" for row in plain if row.kupiec_p < _SIGNIFICANT]
+        missed = [f"{_too(row)} breaches at {row.level:.0%}" for row in plain if _fails(row, "kupiec_p")]
         count = f"It had {' and '.join(missed)}." if missed else "Its number of breaches was within chance."
         sentences.append(f"{_accuracy('plain AcAF', plain)} {count}")
     return grade, [*sentences, _winners(scores)]
 
 
 def _headline(rows: list[Any]) -> tuple[str, str]:
-    missed = [row for row in rows if row.kupiec_p < _SIGNIFICANT]
+    missed = [row for row in rows if _fails(row, "kupiec_p")]
     understated = [row for row in missed if row.breaches > row.expected]
     if understated:
         return "poor", f"The monitor's forecast understated the risk at {_levels(understated)}."
     if rows[0].days < _FEW_DAYS:
         return "unclear", f"Too few forecasts were tested ({rows[0].days}) to tell a good forecast from a bad one."
-    beaten = any(row.loss_ratio > 1 and row.diebold_mariano_p < _SIGNIFICANT for row in rows)
+    beaten = any(row.loss_ratio > 1 and row.diebold_mariano_p < _SIGNIFICANT / len(rows) for row in rows)
     if missed:
         return "poor" if beaten else "mixed", f"The monitor's forecast was too cautious at {_levels(missed)}."
     if beaten:
@@ -44,8 +44,12 @@ def _headline(rows: list[Any]) -> tuple[str, str]:
     return "good", "The monitor's forecast held up on data it had not seen."
 
 
+def _fails(row: Any, test: str) -> bool:
+    return bool(getattr(row, test) < FAILS_BELOW[test])
+
+
 def _coverage(row: Any) -> str:
-    judgement = _too(row) if row.kupiec_p < _SIGNIFICANT else "within chance"
+    judgement = _too(row) if _fails(row, "kupiec_p") else "within chance"
     return (
         f"Breaches of the {row.level:.0%} forecast: {row.breaches:,} in {row.days:,}, "
         f"against {row.expected:,.1f} expected: {judgement}."
@@ -61,12 +65,12 @@ def _weaknesses(rows: list[Any]) -> list[str]:
     patterned = [
         row
         for row in rows
-        if row.independence_p < _SIGNIFICANT or row.dynamic_quantile_p < _SIGNIFICANT <= row.kupiec_p
+        if _fails(row, "independence_p") or (_fails(row, "dynamic_quantile_p") and not _fails(row, "kupiec_p"))
     ]
     findings = [
         (patterned, "At {}, breaches were not evenly spread: they came more readily at some times than at others."),
         (
-            [row for row in rows if row.shortfall_p < _SIGNIFICANT],
+            [row for row in rows if _fails(row, "shortfall_p")],
             "At {}, breaches went deeper than the expected shortfall said.",
         ),
         ([row for row in rows if row.basel == "red"], "At {}, the latest days are in Basel's red zone."),

@@ -9,12 +9,19 @@ from acaf_core.errors import InputError
 from acaf_core.risk.cross_section.averages import running_means, share, total
 from acaf_core.risk.cross_section.breadth import BREADTH_DAYS, breadth
 
-SIGNALS_VERSION = 1  # raise it with any change to what the signals hold, so that stored ones are made again
+SIGNALS_VERSION = 2  # raise it with any change to what the signals hold, so that stored ones are made again
 LISTED = 5
 TICKERS = [f"ticker{place}" for place in range(1, LISTED + 1)]
 SHARES = [f"share{place}" for place in range(1, LISTED + 1)]
 
-_WEIGHTS = {"fast": 0.2, "slow": 0.06, "watched": 0.1, "usual": 0.005}  # daily, in the means of a name's moves
+_WEIGHTS = {
+    "latest": 0.5,
+    "fast": 0.2,
+    "slow": 0.06,
+    "watched": 0.1,
+    "usual": 0.005,
+}  # daily, in the means of a name's moves
+_POOLED = ("latest", "fast", "slow", "usual")
 _BARS_QUICKEN = 4  # a mean over a day's bars is far less noisy than one return, so it needs less smoothing
 _WORST_WEIGHT = 0.01
 _FEWEST_MOVES = 5
@@ -87,9 +94,9 @@ def _advance(
 ) -> tuple[dict[str, object], dict[str, np.ndarray]]:
     """The days' columns, and the state after them. Each path has a row for the evening before, then one a day."""
     moved, rows = ~np.isnan(size), np.arange(len(size) + 1)[:, None]
-    quicken = dict.fromkeys(("fast", "slow"), _BARS_QUICKEN if intraday else 1)
+    quicken = dict.fromkeys(_POOLED[:-1], _BARS_QUICKEN if intraday else 1)
     paths = {
-        name: running_means(size, weight * quicken.get(name, 1), state[name], state["moves"])
+        name: running_means(size, min(weight * quicken.get(name, 1), 1), state[name], state["moves"])
         for name, weight in _WEIGHTS.items()
     }
     is_worst = np.zeros(loss.shape, bool)
@@ -105,7 +112,7 @@ def _advance(
     shares = np.take_along_axis(paths["share"], listed, axis=1)[1:]
     columns: dict[str, object] = {
         "mean_move": share(total(np.nan_to_num(size)), moved.sum(axis=1)),
-        **{name: _pooled(0.8 * paths[name] + 0.2 * paths["usual"], live)[1:] for name in ("fast", "slow")},
+        **{name: _pooled(0.8 * paths[name] + 0.2 * paths["usual"], live)[1:] for name in _POOLED},
         "live": live.sum(axis=1)[1:],
         "hit": np.take_along_axis(is_worst & live[:-1], listed[:-1], axis=1).any(axis=1),
         "losers_hit": np.take_along_axis(is_worst & live[:-1], losers[:-1], axis=1).any(axis=1),

@@ -11,14 +11,14 @@ from acaf_core.model import Floats, floats, kernel
 LEVELS = (0.95, 0.99)
 _FEWEST_VALUES = 20
 _HISTORICAL_DAYS = 500
-_FILTER_WEIGHT = 0.06  # RiskMetrics' decay of 0.94
+FILTER_WEIGHT = 0.06  # RiskMetrics' decay of 0.94
 _STEERED_AFTER = 250  # values; with fewer, breaches say more about the small sample than about the level
 _BREACH_MEMORY = 0.996  # a day's surplus of breaches fades over about a year
 
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """Value at risk and expected shortfall: a row for each day, a column for each of `LEVELS`."""
+    """Value at risk and expected shortfall: a row for each day, a column for each level."""
 
     var: np.ndarray
     es: np.ndarray
@@ -34,7 +34,7 @@ def historical(q: np.ndarray, first: int) -> Tail:
 
 def filtered(q: np.ndarray, first: int) -> Tail:
     """Filtered historical simulation: the tail of all earlier days, each rescaled to the present."""
-    scale = recent_size(q, _FILTER_WEIGHT)
+    scale = recent_size(q, FILTER_WEIGHT)
     return trailing_tail(in_units_of(q, scale), len(q), first).scaled(scale[first:])
 
 
@@ -49,7 +49,13 @@ def in_units_of(q: np.ndarray, scale: np.ndarray) -> np.ndarray:
 
 
 def trailing_tail(
-    values: np.ndarray, window: int, first: int = 0, *, unbiased: bool = False, steering: float = 0.0
+    values: np.ndarray,
+    window: int,
+    first: int = 0,
+    *,
+    unbiased: bool = False,
+    steering: float = 0.0,
+    levels: tuple[float, ...] = LEVELS,
 ) -> Tail:
     """For each row from `first`, the tail of the `window` values before it, leaving out NaN.
 
@@ -57,8 +63,8 @@ def trailing_tail(
     level × (m + 1), is not. With `steering`, each recent breach beyond those expected moves the rank outwards: the
     share of values left beyond it is multiplied by exp(−steering), and at most halved or doubled.
     """
-    var, es = np.full((2, len(values) + 1, len(LEVELS)), np.nan)
-    _walk(floats(values), int(window), int(first), floats(LEVELS), unbiased, float(steering), var, es)
+    var, es = np.full((2, len(values) + 1, len(levels)), np.nan)
+    _walk(floats(values), int(window), int(first), floats(levels), unbiased, float(steering), var, es)
     return Tail(var[first:], es[first:])
 
 

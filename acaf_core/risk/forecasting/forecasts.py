@@ -8,9 +8,12 @@ from acaf_core.model import warm_up as warm_up_model
 from acaf_core.risk.cross_section.digest import PanelSignals, panel_signals
 from acaf_core.risk.days import with_next_day
 from acaf_core.risk.dominance import calls, regimes
-from acaf_core.risk.forecasting.calibration import calibrate
-from acaf_core.risk.forecasting.empirical import LEVELS, Tail, historical
+from acaf_core.risk.forecasting.calibration import calibrate, calibration_of
+from acaf_core.risk.forecasting.drivers import volatility_drivers
+from acaf_core.risk.forecasting.empirical import LEVELS, Tail
 from acaf_core.risk.standing import percentiles
+
+_EXPLODED = 1e30  # where a plain quantile stops, so that it is still a number to score and to export
 
 
 def forecast_history(fit: Fit, q: pd.Series, signals: PanelSignals | None = None) -> pd.DataFrame:
@@ -34,7 +37,7 @@ def forecast_history(fit: Fit, q: pd.Series, signals: PanelSignals | None = None
         columns["exopathic_share"] = states.tail_share(LEVELS[-1])
     else:
         paths = paths.assign(dominant="", exopathic_share=np.nan)
-    for prefix, tail in {"": calibrate(dynamics, values, fit.n).tail(), "plain_": plain(states)}.items():
+    for prefix, tail in {"": calibration_of(fit, series, signals).tail(), "plain_": plain(states)}.items():
         for level, var, es in zip(LEVELS, tail.var.T, tail.es.T, strict=True):
             columns |= {prefix + column("var", level): var, prefix + column("es", level): es}
     history = paths.assign(**columns)
@@ -47,9 +50,9 @@ def forecast_history(fit: Fit, q: pd.Series, signals: PanelSignals | None = None
 
 
 def plain(states: States) -> Tail:
-    """The model's own quantiles and shortfalls, untouched."""
+    """The model's own quantiles and shortfalls, untouched short of overflow."""
     es = states[:, None].expected_shortfall(LEVELS)
-    return Tail(states[:, None].quantile(LEVELS), np.where(np.isfinite(es), es, np.nan))
+    return Tail(np.minimum(states[:, None].quantile(LEVELS), _EXPLODED), np.where(es < _EXPLODED, es, np.nan))
 
 
 def column(measure: str, level: float) -> str:
@@ -59,5 +62,5 @@ def column(measure: str, level: float) -> str:
 def warm_up() -> None:
     """Compile every kernel, the model's too, or load it from the disk cache."""
     warm_up_model()
-    historical(np.zeros(1), 0)
+    calibrate(np.ones(1), volatility_drivers(pd.Series([1.0]))).tail()
     panel_signals(pd.DataFrame([[0.0]]), pd.DataFrame([[0.0]]))

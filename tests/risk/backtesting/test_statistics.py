@@ -19,21 +19,25 @@ def test_kupiec_is_the_g_test_of_the_breach_count(count, level):
     expected = np.array([1 - level, level]) * 1000
     reference = stats.power_divergence([count, 1000 - count], expected, lambda_="log-likelihood")
     outcome = statistics.kupiec(breached(1000, *range(count)), level)
-    assert (outcome.statistic, outcome.p_value) == pytest.approx(tuple(reference), abs=1e-7)
+    assert outcome.statistic == pytest.approx(reference.statistic, abs=1e-7)
+    counts = np.arange(1001)
+    every = stats.power_divergence([counts, 1000 - counts], expected[:, None], lambda_="log-likelihood").statistic
+    assert outcome.p_value == pytest.approx(stats.binom.pmf(counts, 1000, 1 - level) @ (every >= reference.statistic))
 
 
 def test_kupiec_accepts_the_textbook_range():
     accepted = [n for n in range(99) if statistics.kupiec(breached(1000, *range(n)), 0.95).p_value > 0.05]
-    assert accepted == list(range(38, 65))
+    assert accepted == list(range(37, 65))
 
 
 def test_independence_is_the_g_test_of_the_transition_table():
     breaches = breached(300, 10, 11, 12, 50, 90, 91, 200)
     table = stats.contingency.crosstab(breaches[:-1], breaches[1:]).count
     reference = stats.chi2_contingency(table, correction=False, lambda_="log-likelihood")
-    assert statistics.independence(breaches).p_value == pytest.approx(reference.pvalue)
+    assert statistics.independence(breaches, 0.99).statistic == pytest.approx(reference.statistic)
+    assert statistics.independence(breaches, 0.99).p_value < 0.004
     joint = reference.statistic + statistics.kupiec(breaches, 0.99).statistic
-    assert statistics.christoffersen(breaches, 0.99).p_value == pytest.approx(stats.chi2.sf(joint, 2))
+    assert statistics.christoffersen(breaches, 0.99).statistic == pytest.approx(joint)
 
 
 def test_isolated_breaches_pass():
@@ -47,17 +51,18 @@ def test_no_breaches_leave_only_the_count_to_test():
     assert statistics.kupiec(none, 0.99).statistic == pytest.approx(-1000 * np.log(0.99))
     assert statistics.christoffersen(none, 0.99) is None
     assert statistics.shortfall_test(var - 1, var, var + 1) is None
-    assert statistics.dynamic_quantile(none, var, 0.99).p_value == pytest.approx(stats.chi2.sf(496 / 99, 2))
+    assert statistics.dynamic_quantile(none, var, 0.99).statistic == pytest.approx(496 / 99)
 
 
-def test_dynamic_quantile_matches_a_regression():
+@pytest.mark.parametrize("rate", [0.06, 0.5])
+def test_dynamic_quantile_matches_a_regression(rate):
     rng = np.random.default_rng(1)
-    breaches, var = rng.random(800) < 0.06, 1 + rng.random(800)
+    breaches, var = rng.random(800) < rate, 1 + rng.random(800)
     hits = breaches - 0.05
     design = np.array([[1, var[t], *hits[t - 4 : t]] for t in range(4, 800)])
     slopes = OLS(hits[4:], design).fit().params
     reference = slopes @ design.T @ design @ slopes / (0.05 * 0.95)
-    assert statistics.dynamic_quantile(breaches, var, 0.95).p_value == pytest.approx(stats.chi2.sf(reference, 6))
+    assert statistics.dynamic_quantile(breaches, var, 0.95).statistic == pytest.approx(reference)
 
 
 def test_diebold_mariano_matches_a_newey_west_regression():

@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 from acaf_core import InputError
-from acaf_core.model import MODELS, dynamics_of, fit
+from acaf_core.model import MODELS, fit
 from acaf_core.risk import episodes, forecast_history, horizon_losses, outlook, what_if
-from acaf_core.risk.forecasting.calibration import calibrate
 
 CALIBRATED = ["var95", "es95", "var99", "es99"]
 
@@ -111,17 +110,13 @@ def test_a_shortfall_that_does_not_exist_is_not_invented(q):
     assert now.alpha1.percentile == 50
 
 
-def test_the_first_simulated_day_is_the_one_day_forecast(pinned, q):
-    now = outlook(pinned, q)
-    first = next(calibrate(dynamics_of(pinned), q.to_numpy(), pinned.n).futures(4000, np.random.default_rng(0)))
-    assert np.quantile(first, [0.95, 0.99]) == pytest.approx([now.var95.value, now.var99.value], rel=0.01)
-
-
 def test_horizons_match_theory_on_independent_days():
     q = pd.Series(10 + np.random.default_rng(0).random(3000))
-    pinned = fit(q, "frechet")
-    for loss in horizon_losses(pinned, q):
-        assert loss.median == pytest.approx(10 + 0.5 ** (1 / loss.days), abs=0.06)
+    pinned = fit(q[:2000], "frechet", "steady")
+    # Any one day's scale follows the noise of its last week, so take many days.
+    found = pd.DataFrame(asdict(loss) for day in range(2000, 3000, 50) for loss in horizon_losses(pinned, q[:day]))
+    for days, median in found.groupby("days")["median"].mean().items():
+        assert median == pytest.approx(10 + 0.5 ** (1 / days), abs=0.06)
     assert horizon_losses(pinned, q) == horizon_losses(pinned, q)
 
 
