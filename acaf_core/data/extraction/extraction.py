@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 from acaf_core.data.cells.numbers import NumberParser, text_codes, written_ratios
 from acaf_core.data.cells.stamps import NONE, SECOND, StampParser, Stamps, with_colons
 from acaf_core.data.cells.vocabulary import MISSING_CODES, RETURN_ROLES, role
-from acaf_core.data.extraction.observations import Observations, last_in_interval
+from acaf_core.data.extraction.observations import Observations, Rectangle, from_rectangles, last_in_interval
 from acaf_core.data.extraction.rows import RowSorter
 from acaf_core.data.extraction.sections import in_first_order
 from acaf_core.data.extraction.tally import Tally
@@ -25,6 +26,7 @@ from acaf_core.errors import InputError
 from acaf_core.progress import Progress
 
 _DAY = 86_400 * SECOND
+_MOST_WAITING = 2**22  # cells
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,10 @@ class Extraction:
         self._names = plan.names
         self._quiet = NumberParser(conventions.decimal, Repairs())  # a fault in a companion is no cause to refuse
         self._is_reordered = False
+        self._waiting: list[Rectangle] = []
         self._other_fields: set[str] = set()
         self._column_codes: dict[Strand, np.ndarray] = {}
+        self._key_codes: dict[str, int] = {}
         self._sorter = RowSorter(plan, self.repairs, self.place)
         self._holds_logs = plan.values.role == "log_price" and options.content in (None, "prices")
         self._may_be_returns = plan.values.role in RETURN_ROLES or options.content == "returns"
@@ -89,6 +93,7 @@ class Extraction:
             progress(block.fraction, f"Reading {self.grid.name}")
             if self._sorter.finished:
                 break
+        self._take_waiting()
         self._sorter.finish()
         self.tally.finish()
         self._account_for_values()
@@ -180,29 +185,44 @@ class Extraction:
         )  # checks would slow a large intraday file
         values, beside = self._values(block, strand, rows)
         present = ~np.isnan(values)
-        if (undated := present.any(axis=0) & (clock == NONE)).any():
+        filled = present.any(axis=0)
+        if (undated := filled & (clock == NONE)).any():
             place = self.place(lines[undated.argmax()], strand.when.date)
             raise InputError(f"{place}: There is a price but no date that can be read. Correct or delete it.")
-        if len(strand.values) > 1 and len(self.plan.strands) == 1 and (empty := ~present.any(axis=0)).any():
+        if len(strand.values) > 1 and len(self.plan.strands) == 1 and (empty := ~filled).any():
             self.repairs.add("empty_date", int(empty.sum()), self.place(lines[empty.argmax()]))
         series = self._series(block, strand, rows, lines)
-        if (nameless := present & (series < 0)).any():
+        if series.min() < 0 and (nameless := present & (series < 0)).any():
             self.repairs.add("no_ticker", int(nameless.sum()), self.place(lines[nameless.any(axis=0).argmax()]))
             present &= ~nameless
+        self._note_rows(block, strand, rows, series, clock, values)
+        count = int(np.count_nonzero(present))
+        self.count += count
+        self._may_be_returns |= not self.plan.values.role and bool(np.count_nonzero(values < 0) > 0.05 * count)
+        offset = None if stamps.offset is None else np.where(stamps.offset == NONE, 0, stamps.offset)[rows]
+        offset = offset.astype(np.int32) if offset is not None and offset.any() else None
+        is_plain = not (beside or self.has_times or block.ends_abruptly or offset is not None)
+        if is_plain and series.ndim == 2 and len(self.plan.strands) == 1:
+            self._waiting.append(Rectangle(series[:, 0], clock, lines, values))
+            if sum(part.values.size for part in self._waiting) > _MOST_WAITING:
+                self._take_waiting()
+            return
+        self._take_waiting()
         columns = (series, clock, values, lines.astype(np.int32))
         found = Observations(*(np.broadcast_to(column, values.shape)[present] for column in columns))
         found.beside = {kind: column[present] for kind, column in beside.items()}
-        self._note_rows(block, strand, rows, series, clock, values)
-        if stamps.offset is not None and (offset := np.where(stamps.offset == NONE, 0, stamps.offset)[rows]).any():
-            found.offset = np.broadcast_to(offset.astype(np.int32), values.shape)[present]
-        self.count += len(found)
-        self._may_be_returns |= not self.plan.values.role and bool(np.sum(found.value < 0) > 0.05 * len(found))
+        found.offset = None if offset is None else np.broadcast_to(offset, values.shape)[present]
         if not self._may_be_returns and "maxima" not in (self.plan.values.role, self.options.content):
             if block.ends_abruptly and strand.values[-1] == len(block.columns) - 1:
                 found = self._without_cut_price(found, block)
             if self.has_times:
                 found = last_in_interval(found, self.options.interval or 5)
         self.parts.append(found)
+
+    def _take_waiting(self) -> None:
+        if self._waiting:
+            self.parts.append(from_rectangles(self._waiting))
+            self._waiting = []
 
     def _values(self, block: Block, strand: Strand, rows: Any) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """With the companions that only the whole series can settle. CLOSE becomes the value's ratio to the close."""
@@ -303,16 +323,7 @@ class Extraction:
             texts = [block.columns[column].cast(pa.string()).fill_null("") for column in plan.keys.columns.values()]
             joined = pc.binary_join_element_wise(*texts, "\x1f") if len(texts) > 1 else texts[0]
             distinct = (joined if isinstance(rows, slice) else joined.filter(rows)).dictionary_encode()
-            keys = (
-                dict(zip(plan.keys.columns, text.split("\x1f"), strict=False))
-                for text in distinct.dictionary.to_pylist()
-            )
-            labels = [naming.named(**{"ticker": ""} | key) for key in keys]
-            if plan.keys.doubtful and len(labels) == 1 and not self.labels.keys() - {self._inferred(labels[0].name)}:
-                labels = [self._inferred(labels[0].name)]
-            is_maxima = plan.values.role == "maxima"
-            codes = [self._code(label) if label.name or is_maxima else -1 for label in labels]
-            return np.array(codes, np.int32)[distinct.indices.to_numpy()]
+            return self._codes_of_keys(distinct.dictionary)[distinct.indices.to_numpy()]
         if len(strand.values) > 1 or len(plan.strands) > 1:
             self.ticker_origin = "the headings"
             if strand not in self._column_codes:
@@ -323,6 +334,22 @@ class Extraction:
         self.ticker_origin = "the heading" if strand.tickers[0] else naming.inferred(plan.table, titles[0][1])[1]
         codes = [self._code(self._inferred(title)) for _, title in titles]
         return np.array(codes, np.int32)[np.searchsorted([line for line, _ in titles], lines, "right") - 1]
+
+    def _codes_of_keys(self, distinct: pa.Array) -> np.ndarray:
+        """Every block of a file in order of date has all the tickers, so each is named only when first met."""
+        keys, is_maxima = self.plan.keys, self.plan.values.role == "maxima"
+        texts = distinct.to_numpy(zero_copy_only=False).tolist()
+        if keys.doubtful and len(texts) == 1:
+            lone = self._inferred(self._label(texts[0]).name)
+            if not self.labels.keys() - {lone}:
+                return np.array([self._code(lone)], np.int32)
+        for text in filterfalse(self._key_codes.__contains__, texts):
+            label = self._label(text)
+            self._key_codes[text] = self._code(label) if label.name or is_maxima else -1
+        return np.fromiter(map(self._key_codes.__getitem__, texts), np.int32, len(texts))
+
+    def _label(self, text: str) -> naming.Label:
+        return naming.named(**{"ticker": ""} | dict(zip(self.plan.keys.columns, text.split("\x1f"), strict=False)))
 
     def _of_column(self, name: str) -> naming.Label:
         return self._inferred(name) if name.startswith("column ") else naming.named(name)

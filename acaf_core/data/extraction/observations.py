@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,8 +63,28 @@ def _in_time_order(series: np.ndarray, instant: np.ndarray) -> bool:
     return not ((instant[1:] < instant[:-1]) & (series[1:] == series[:-1])).any()
 
 
+class Rectangle(NamedTuple):
+    """Some rows of a table with a series in each column."""
+
+    series: np.ndarray
+    clock: np.ndarray
+    line: np.ndarray
+    values: np.ndarray  # a row for each series; NaN where it has none
+
+
+def from_rectangles(parts: list[Rectangle]) -> Observations:
+    """Several at once come out ordered by series, which spares sorting each one's values into place."""
+    clock, line = np.concatenate([p.clock for p in parts]), np.concatenate([p.line for p in parts]).astype(np.int32)
+    values = np.hstack([part.values for part in parts])
+    present = ~np.isnan(values)
+    series = np.repeat(parts[0].series, np.count_nonzero(present, axis=1))
+    return Observations(series, *(np.broadcast_to(column, values.shape)[present] for column in (clock, values, line)))
+
+
 def joined(parts: list[Observations], count: int) -> Observations:
     """Ordered by the `count` series, and otherwise as they came. Each part is let go as soon as it is in its place."""
+    if len(parts) == 1 and not (parts[0].series[1:] < parts[0].series[:-1]).any():
+        return parts.pop()
     sizes = np.zeros(count, np.int64)
     for part in parts:
         sizes += np.bincount(part.series, minlength=count) if count > 1 else len(part)

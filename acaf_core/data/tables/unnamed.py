@@ -35,7 +35,8 @@ def follows_calendar(table: Table, column: int) -> bool:
     parts += [dates.strftime(week).astype(int) for week in ("%U", "%W")]
     parts += [dates.strftime(key).astype(int) for key in ("%Y%m%d", "%d%m%Y", "%m%d%Y", "%y%m%d", "%Y%j")]
     leads = [set((values[known] - np.asarray(part, float)).tolist()) for part in parts]
-    counts_days = len(distinct) > 5 and any(np.ptp(values[known] + sign * days) == 0 for sign in (1, -1))
+    counts_days = min(distinct) > 10_000 and np.ptp(values[known] - days) == 0
+    counts_days |= max(distinct) > 2 * min(distinct) and np.ptp(values[known] + days) == 0  # down, to an expiry
     return distinct == {0, 1} or counts_days or any(len(lead) == 1 and lead <= {-1, 0, 1, 2} for lead in leads)
 
 
