@@ -22,7 +22,7 @@
     if (running) return refuse("Another upload is still running. Wait for it, or cancel it.");
     const size = files.reduce((sum, file) => sum + file.size, 0);
     const limit = Number(zone.dataset.mostBytes);
-    if (size > limit) return refuse(`That is ${megabytes(size)} MB, over the limit of ${megabytes(limit)} MB. Compress it with zip or gzip, or send less.`);
+    if (size > limit) return refuse(`That is ${megabytes(size)} MB, over the limit of ${megabytes(limit)} MB. Compress it with zip or gzip, send less, or have ACAF_MAX_UPLOAD_MB raised.`);
 
     const body = new FormData();
     for (const file of files) body.append("file", file);

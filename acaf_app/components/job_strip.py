@@ -7,7 +7,8 @@ from dash import Dash, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from acaf_app.components.attributes import attributes
-from acaf_app.components.blocks import notice
+from acaf_app.components.blocks import notice, stack
+from acaf_app.components.column_picker import picker_card
 from acaf_app.components.controls import action_button, job_button
 from acaf_app.components.feedback import notify, redraw
 from acaf_app.components.relay import JobRelay
@@ -50,6 +51,13 @@ def failure_notice(subject: str) -> Component | None:
     job = jobs().records.failure(subject)
     if job is None:
         return None
+    if not (job.first_rows and job.kind in ("read", "add-days")):
+        return _what_failed(job)
+    return stack(_what_failed(job), picker_card(job.first_rows, job.kind, subject, job.arguments))
+
+
+def _what_failed(job: Job) -> Component:
+    subject = job.subject
     remedies = [job_button(r["label"], job.kind, subject, look="small", **r["arguments"]) for r in job.remedies]
     if remedies:
         return notice("warn", "Your choice is needed.", job.message, *remedies)

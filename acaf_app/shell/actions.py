@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from acaf_app.components.column_picker import with_pointed
 from acaf_app.components.context import events_form, overlays_form
 from acaf_app.components.controls import action_button
 from acaf_app.components.feedback import clear_notices, close_dialog, go_to, notify, open_dialog, redraw, start_job
@@ -66,6 +67,16 @@ def read_draft(analysis: str, options: dict[str, Any], name: str | None = None, 
     if name:
         operations.rename(workspace(), analysis, name, workspace().open(analysis).manifest.name)
     start_job("read", analysis, options=options)
+
+
+@_action
+def point(job: str, subject: str, arguments: dict[str, Any], uses: dict[str, str]) -> None:
+    start_job(job, subject, **with_pointed(arguments, uses))
+
+
+@_action
+def forget_columns(job: str, subject: str, arguments: dict[str, Any], **_uses: Any) -> None:
+    start_job(job, subject, **arguments)
 
 
 @_action

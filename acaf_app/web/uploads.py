@@ -29,7 +29,8 @@ def received_upload() -> Iterator[tuple[str, dict[str, str]]]:
     if size is None:
         abort(411, "Send the upload with a Content-Length header.")
     if size > limits.upload_bytes + FRAMING_BYTES:
-        abort(413, f"The upload is {size / 2**20:,.0f} MB, over the limit of {limits.upload_bytes / 2**20:,.0f} MB.")
+        cause = f"The upload is {size / 2**20:,.0f} MB, over the limit of {limits.upload_bytes / 2**20:,.0f} MB."
+        abort(413, f"{cause} Compress it, or have ACAF_MAX_UPLOAD_MB raised.")
     if not workspace().make_room(size):
         raise OSError(errno.ENOSPC, DISK_FULL)
     request.max_content_length = size + 1  # Werkzeug refuses a body that reaches the limit
@@ -50,7 +51,7 @@ def _stream_into(folder: Path, most_files: int) -> dict[str, str]:
 
     def next_file(filename: str | None, **_: Any) -> IO[bytes]:
         if len(files) >= most_files:
-            abort(413, f"The upload has more than {most_files:,} files, the limit. Send fewer.")
+            abort(413, f"The upload has more than {most_files:,} files. Send fewer, or have ACAF_MAX_FILES raised.")
         if files:
             files[-1].close()  # parts arrive one after another, and there may be thousands
         path = folder / safe_name(filename or "")

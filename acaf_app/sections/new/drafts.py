@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import card, columns, empty_state, folded, folded_card, heading, notice, row, stack
+from acaf_app.components.column_picker import column_picker
 from acaf_app.components.controls import action_button, form, job_button, text, upload_zone
 from acaf_app.components.job_strip import failure_notice
 from acaf_app.components.series import describe_series
@@ -14,7 +15,7 @@ from acaf_app.sections.new.starting import yahoo_form
 from acaf_app.services import jobs
 from acaf_app.text.formats import day
 from acaf_core import InputError
-from acaf_core.data import Panel, suspects
+from acaf_core.data import ABOUT_COLUMNS, Panel, Reading, Repair, suspects
 from acaf_core.model import RELIABLE_DAYS, fittable
 from acaf_core.workspace import Analysis
 
@@ -41,11 +42,13 @@ def draft_view(draft: Analysis) -> Component:
             _start_again(draft),
         )
     panel = draft.panel()
+    doubts = [repair for repair in panel.reading.repairs if repair.code in ABOUT_COLUMNS]
     return stack(
         heading(manifest.name, describe_series(draft), discard),
         failure,
         download_card(draft, panel),
         _start_again(draft) if manifest.sources[0].missing and len(manifest.sources) == 1 else None,
+        _columns_card(draft, panel.reading, doubts) if doubts else None,
         form(  # one form, so that Fit sees options that have been typed but not applied
             _fit_card(draft),
             _suspects_notice(draft, panel),
@@ -53,7 +56,17 @@ def draft_view(draft: Analysis) -> Component:
             maxima_card(draft),
             options_card(draft, panel.reading),
         ),
+        None if doubts else _columns_card(draft, panel.reading, doubts),
     )
+
+
+def _columns_card(draft: Analysis, reading: Reading, doubts: list[Repair]) -> Component | None:
+    if not reading.first_rows or draft.manifest.sources[0].download or draft.manifest.example:
+        return None
+    picker = column_picker(reading.first_rows, "read", draft.id, {"options": draft.manifest.options})
+    if not doubts:
+        return folded_card("Point at other columns", picker)
+    return card("Are these the right columns?", *(notice("warn", "", f"{doubt}.") for doubt in doubts), picker)
 
 
 def _start_again(draft: Analysis) -> Component:

@@ -207,8 +207,14 @@ def test_a_page_left_open_over_an_upgrade_is_told_to_reload(server):
 
 def test_uploads_past_the_limits_are_refused(server):
     before = unclaimed(server)
-    assert refusal(server, "POST", "/analyses", files={"file": ("big.csv", b"1" * 2**21)})[0] == 413
-    assert refusal(server, "POST", "/analyses", files=[("file", (f"{n}.csv", b"1")) for n in range(9)])[0] == 413
+    too_much = {
+        "ACAF_MAX_UPLOAD_MB": {"file": ("big.csv", b"1" * 2**21)},
+        "ACAF_MAX_FILES": [("file", (f"{n}.csv", b"1")) for n in range(9)],
+    }
+    for setting, files in too_much.items():
+        status, message = refusal(server, "POST", "/analyses", files=files)
+        assert status == 413
+        assert setting in message
     assert refusal(server, "POST", "/analyses", data=iter([FIRST_PART]), headers={"Content-Type": MULTIPART})[0] == 411
     assert unclaimed(server) == before
 
