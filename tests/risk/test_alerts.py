@@ -72,13 +72,13 @@ def test_a_high_forecast_speaks_once_until_it_has_been_calm_again():
 
 
 def test_one_crisis_raises_one_takeover_and_one_return():
-    chance = np.array([0.0, 0.4, 0.95, 0.3, 0.97, 0.2, 0.6, *[0.01] * 30, 0.3, 0.0])
+    chance = np.array([0.0, 0.4, 0.95, 0.3, 0.97, 0.2, 0.8, *[0.01] * 30, 0.3, 0.0])
     dominant = np.where(chance > 0.5, "exopathic", "endopathic")
     history = pd.DataFrame({"q": 0.0, "var99": 1.0, "p_exopathic": chance, "dominant": dominant})
     began, ended = alerts(AlertRules(), history, -1)
     assert (began.date, began.message) == (1, "Exopathic risk took over from endopathic risk.")
     assert (ended.date, ended.message) == (20, "Endopathic risk took over from exopathic risk.")
-    assert alerts(AlertRules(), history[5:], -1)[0].message.endswith("the chance that it dominates is 60%.")
+    assert alerts(AlertRules(), history[5:], -1)[0].message.endswith("the chance that it dominates is 80%.")
 
 
 def test_every_setting_is_some_kinds_and_comes_back_from_its_form():
