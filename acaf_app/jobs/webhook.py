@@ -15,12 +15,10 @@ GIVE_UP_AFTER = timedelta(days=1)
 
 
 def send_alerts(workspace: Workspace, analysis: Analysis, settings: Settings) -> None:
-    """Post each alert that has not gone out. One that fails is tried again with the chores."""
+    """Post each alert, or withdrawal of one, that has not gone out. One that fails is tried again with the chores."""
 
     def post(alert: RaisedAlert) -> bool:
-        name, page = analysis.manifest.name, f"{settings.public_address}analysis/{analysis.id}"
-        told = Post(f"{analysis.id}:{alert.key}", analysis.id, name, alert.kind, alert.date, alert.message, page)
-        url, body = settings.webhook_url, FORMATS[settings.webhook_format](told)
+        url, body = settings.webhook_url, FORMATS[settings.webhook_format](_told(alert, analysis, settings))
         try:
             status: object = requests.post(url, json=body, timeout=5, allow_redirects=False).status_code
         except requests.RequestException as error:
@@ -32,4 +30,15 @@ def send_alerts(workspace: Workspace, analysis: Analysis, settings: Settings) ->
         return accepted
 
     if settings.webhook_url:
-        deliver_alerts(workspace, analysis, post, since=datetime.now(UTC) - GIVE_UP_AFTER)
+        deliver_alerts(workspace, analysis, post, since=datetime.now(UTC) - GIVE_UP_AFTER, withdrawals=True)
+
+
+def _told(alert: RaisedAlert, analysis: Analysis, settings: Settings) -> Post:
+    key, kind, message = alert.key, alert.kind, alert.message
+    if alert.withdrawn:  # of its own kind, or a receiver would take it for the alert again
+        key, kind = f"{key}:withdrawn", "withdrawn"
+        message = f"The alert of {alert.date} is withdrawn, as the data has been corrected. It said: {message}"
+    page = f"{settings.public_address}analysis/{analysis.id}"
+    return Post(
+        f"{analysis.id}:{key}", analysis.id, analysis.manifest.name, kind, alert.date, message, alert.late, page
+    )

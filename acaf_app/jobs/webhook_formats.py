@@ -19,6 +19,7 @@ class Post:
     kind: str
     date: str
     message: str
+    late: bool
     url: str
 
     @property

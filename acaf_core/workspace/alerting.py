@@ -117,17 +117,30 @@ def mark_alerts(workspace: Workspace, analysis_id: str, keys: Iterable[str], **m
 
 
 def deliver_alerts(
-    workspace: Workspace, analysis: Analysis, send: Callable[[RaisedAlert], bool], since: datetime
+    workspace: Workspace,
+    analysis: Analysis,
+    send: Callable[[RaisedAlert], bool],
+    since: datetime,
+    *,
+    withdrawals: bool = False,
 ) -> None:
-    """Offer `send` the undelivered alerts raised after `since`, in order, until it fails."""
+    """Offer `send` the undelivered alerts raised after `since`, in order, until it fails.
+
+    With `withdrawals`, it first gets each delivered alert that was withdrawn after `since`. That one then counts as
+    undelivered, so it is sent anew should the data bear it out again.
+    """
+
+    def is_recent(moment: str | None) -> bool:
+        return moment is not None and datetime.fromisoformat(moment) > since
 
     def due(manifest: Manifest) -> list[RaisedAlert]:
-        recent = takewhile(lambda alert: datetime.fromisoformat(alert.raised) > since, reversed(manifest.alerts))
-        return [alert for alert in recent if not (alert.delivered or alert.withdrawn)][::-1]
+        taken_back = [a for a in manifest.alerts if a.delivered and is_recent(a.withdrawn)] if withdrawals else []
+        recent = takewhile(lambda alert: is_recent(alert.raised), reversed(manifest.alerts))
+        return taken_back + [alert for alert in recent if not (alert.delivered or alert.withdrawn)][::-1]
 
     if due(analysis.manifest):
         with workspace.holding(analysis.id, "alerts") as current:
             for alert in due(current.manifest):
                 if not send(alert):
                     return
-                mark_alerts(workspace, analysis.id, [alert.key], delivered=True)
+                mark_alerts(workspace, analysis.id, [alert.key], delivered=not alert.withdrawn)

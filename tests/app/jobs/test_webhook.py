@@ -9,9 +9,10 @@ import pytest
 from acaf_app.jobs.webhook import send_alerts
 from acaf_app.jobs.webhook_formats import FORMATS
 from acaf_app.settings import Settings
-from acaf_core.workspace import RaisedAlert, Workspace, now
+from acaf_core.data import Exclusion
+from acaf_core.workspace import RaisedAlert, Workspace, add_days, exclude, include, now
 from tests.support.receiver import receiver
-from tests.support.samples import fitted
+from tests.support.samples import csv, fitted, prices, uploaded
 from tests.support.tools import PRICES
 
 NAME = "@channel <!here> [pay](https://other.example) *A&B*"
@@ -73,3 +74,36 @@ def test_teams_gets_an_adaptive_card_of_plain_text(sent):
     runs = [(run["type"], run["text"]) for block in card["body"] for run in block["inlines"]]
     assert (card["type"], runs) == ("AdaptiveCard", [("TextRun", NAME), ("TextRun", MESSAGE)])
     assert [action["url"] for action in card["actions"]] == [page]
+
+
+def test_a_receiver_learns_of_a_late_alert_of_its_withdrawal_and_of_its_return(tmp_path):
+    workspace, crash = Workspace(tmp_path), prices(303)
+    crash.iloc[-3:, 0] *= 0.5
+    analysis_id, fall = fitted(workspace, PRICES).id, Exclusion(crash.columns[0], f"{crash.index[-3]:%F}")
+    with receiver() as hook:
+
+        def posted():
+            seen = len(hook.posts)
+            send_alerts(workspace, workspace.open(analysis_id), Settings.model_construct(webhook_url=hook.url))
+            return [body for _, body in hook.posts[seen:] if f":breach:{fall.stamp}" in body["id"]]
+
+        for arrived in (crash.iloc[:, 1:], crash):
+            assert posted() == []
+            add_days(workspace, analysis_id, uploaded(workspace, csv(arrived)), {}, False)
+        [breach] = posted()
+        assert (breach["kind"], breach["late"], "Found late" in breach["text"]) == ("breach", True, True)
+
+        exclude(workspace, analysis_id, fall)
+        hook.status = 503
+        [refused] = posted()
+        hook.status = 200
+        assert posted() == [refused]
+        assert (refused["id"], refused["kind"]) == (f"{breach['id']}:withdrawn", "withdrawn")
+        assert "is withdrawn" in refused["text"] and refused["message"].endswith(breach["message"])
+        assert posted() == []
+
+        include(workspace, analysis_id, fall)
+        assert posted() == [breach]
+        exclude(workspace, analysis_id, fall)
+        include(workspace, analysis_id, fall)
+        assert posted() == []  # it never knew otherwise

@@ -121,7 +121,8 @@ def test_a_missing_worker_shows_until_it_is_replaced(server):
 
 
 @pytest.mark.slow
-def test_a_worker_whose_job_hangs_shows_within_a_minute(server, analysis):
+def test_a_worker_whose_job_hangs_shows_within_a_minute(server):
+    analysis = server.create(PRICES)
     with stalled(server, analysis) as wait_until_stuck:
         job = server.start_job(analysis, "backtest")
         wait_until_stuck()
