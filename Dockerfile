@@ -9,12 +9,13 @@ COPY acaf_core acaf_core
 COPY acaf_app acaf_app
 COPY pages pages
 COPY assets assets
-RUN /opt/acaf/bin/pip install --no-deps .
+RUN /opt/acaf/bin/pip install --no-deps . \
+    && NUMBA_CACHE_DIR=/opt/acaf/share /opt/acaf/bin/python -P -c "from acaf_core.workspace import warm_up; warm_up()"
 
 FROM python:3.11-slim-bookworm
 COPY --from=build /opt/acaf /opt/acaf
 RUN install -d -o 10001 -g 10001 -m 0700 /data
-# The root is read-only. Kernels are compiled for the machine that runs them, once, before the first job.
+# The root is read-only, so the kernels are copied to NUMBA_CACHE_DIR at start. Another processor compiles its own there.
 ENV PATH=/opt/acaf/bin:$PATH \
     HOME=/data \
     ACAF_HOST=0.0.0.0 \

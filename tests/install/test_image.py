@@ -1,87 +1,46 @@
-"""The Dockerfile's own commands, replayed as an unprivileged user and run as compose.yaml would run them."""
+"""The image, built from the Dockerfile and run as compose.yaml would run it."""
 
 import gzip
 import json
 import re
-import shutil
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 
-from tests.install.dockerfile import AS_USER, IMAGE_USER, PYTHON, Image
-from tests.support.needs import missing
+from tests.install.buildah import Buildah, require_buildah
 from tests.support.samples import csv, prices
 from tests.support.server import ACAF, ENDED, kill_tree, wait_for
 
 pytestmark = pytest.mark.install
 
-# Run in new user, mount and network namespaces, which it then holds open.
-CONFINE = """
-set -e
-ip link set lo up
-mount --bind "$1" "$1"
-mount --bind "$2" "$2"
-mount -o remount,bind,ro /
-mount -o remount,bind,ro "$(findmnt --noheadings --output TARGET --target "$1/..")"
-echo ready
-exec cat
-"""
+COMPILED = re.compile(r"\[cache\] data saved to '(.*?)'")  # as numba reports it
 
 
 @pytest.fixture(scope="module")
-def image(checkout):
-    needed = {"python3-venv": [PYTHON, "-c", "import ensurepip"], "iproute2": ["/sbin/ip", "-V"]}
-    for name, command in (needed | {"user namespaces": ["unshare", "-rmn", "true"]}).items():
-        if not shutil.which(command[0]) or subprocess.run(command, capture_output=True, cwd="/", **AS_USER).returncode:
-            missing(f"Replaying the Dockerfile needs Linux with {name}.")
-    with tempfile.TemporaryDirectory() as folder:  # pytest's own folders are closed to other users
-        yield Image(Path(folder), checkout, REQUIREMENTS="requirements-celery.txt")
+def container(checkout):
+    require_buildah()
+    with tempfile.TemporaryDirectory() as folder:  # pytest would keep its gigabytes
+        buildah = Buildah(Path(folder))
+        buildah.build(checkout, "--build-arg=REQUIREMENTS=requirements-celery.txt")
+        with buildah.container() as confined:
+            yield confined
 
 
-class Container:
-    """Only the volume and /tmp are writable, and loopback is the only network."""
-
-    def __init__(self, image):
-        self.image, self.options = image, {"env": image.environment, "cwd": "/", **AS_USER}
-        command = ["unshare", "-rmn", "sh", "-c", CONFINE, "sh", image.volume, image.root / "tmp"]
-        self.holder = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **self.options)
-        assert self.holder.stdout.readline() == b"ready\n"
-
-    def start(self, *command, **options):
-        enter = ["nsenter", f"--target={self.holder.pid}", "--preserve-credentials", "-U", "-m", "-n"]
-        give_up_power = ["unshare", f"--map-user={IMAGE_USER}", f"--map-group={IMAGE_USER}", "--wd", self.image.workdir]
-        return subprocess.Popen([*enter, *give_up_power, *command], **self.options, **options)
-
-    def execute(self, *command, given=b""):
-        process = self.start(*command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-        return process.communicate(given, timeout=120)[0].decode(), process.returncode
-
-    def fetch(self, path, *arguments, token="", given=b""):
-        curl = ["curl", "--silent", "--fail-with-body", *(["--oauth2-bearer", token] if token else []), *arguments]
-        return self.execute(*curl, f"http://127.0.0.1:{self.image.port}{path}", given=given)
-
-
-@pytest.fixture
-def container(image):
-    confined = Container(image)
-    yield confined
-    confined.holder.communicate()
-
-
-def test_the_image_serves_offline_on_a_read_only_root(image, container, tmp_path):
-    assert image.user == f"{IMAGE_USER}:{IMAGE_USER}"
-    assert not (image.root / "src").exists()
-    assert "Read-only file system" in container.execute("touch", image.root / "opt" / "acaf" / "new")[0]
-    assert container.execute(*image.health_check)[1] == 1
-    log_file = tmp_path / "container.log"
+@contextmanager
+def serving(container, log_file, *environment):
+    """The image's own command, on an empty volume. Yields its token, and a function that runs a job to its end."""
+    assert container.execute("find", "/data", "-mindepth", "1", "-delete") == ("", 0)
     with log_file.open("wb") as log:
-        server = container.start(*image.command, stdout=log, stderr=log)
+        options = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+        server = container.start(*container.config["Cmd"], environment=["NUMBA_DEBUG_CACHE=1", *environment], **options)
 
     def is_ready():
         assert server.poll() is None, log_file.read_text()
-        return log_file.read_text().count("worker ready") == 3
+        return container.fetch("/readyz")[1] == 0
 
     def finish(path, *arguments, given=b""):
         job = json.loads(container.fetch(f"/api/v1{path}", *arguments, token=token, given=given)[0])
@@ -91,23 +50,46 @@ def test_the_image_serves_offline_on_a_read_only_root(image, container, tmp_path
         return job["analysis"]
 
     try:
-        wait_for(is_ready, 400, "the workers")
-        assert container.execute(*image.health_check) == ("", 0)
-        assert "Sign in" in container.fetch("/api/v1/analyses")[0]
-        token = re.search(r"token=(\w+)", log_file.read_text())[1]
-        kernels = set(image.volume.rglob("*.nbc"))
-        packed = gzip.compress(csv(prices()))
-        analysis = finish("/analyses", "-F", "file=@-;filename=prices.csv.gz", given=packed)
-        finish(f"/analyses/{analysis}/days", "-F", "file=@-;filename=prices.csv", given=csv(prices(410)))
-        finish(f"/analyses/{analysis}/jobs", "--json", '{"kind": "backtest"}')
-        assert kernels and set(image.volume.rglob("*.nbc")) == kernels, "a job had to compile a kernel"
-        for path in ("/", "/assets/upload.js", f"/downloads/{analysis}/report.html"):
-            assert container.fetch(path, token=token)[1] == 0
-        server.terminate()
+        wait_for(is_ready, 400, "the workers", 0.2)
+        token = wait_for(lambda: re.search(r"token=(\w+)", log_file.read_text()))[1]
+        yield token, finish
+        children = psutil.Process(server.pid).children(recursive=True)
+        next(child for child in children if child.name() == "acaf").terminate()
         assert server.wait(60) == 0
         assert not re.search(r'"level": "(warning|error)"|Traceback', log_file.read_text())
     finally:
         kill_tree(server)
+
+
+def test_the_image_is_unprivileged_and_holds_no_sources(container):
+    assert container.execute("id", "-u") == ("10001\n", 0)
+    assert container.execute("test", "-e", "/src")[1] == 1
+    assert "Read-only file system" in container.execute("touch", "/var/tmp/new")[0]
+
+
+def test_the_image_serves_offline_and_compiles_nothing(container, tmp_path):
+    health_check = container.config["Healthcheck"]["Test"][1:]
+    assert container.execute(*health_check)[1] == 1
+    with serving(container, tmp_path / "log") as (token, finish):
+        assert container.execute(*health_check) == ("", 0)
+        assert "Sign in" in container.fetch("/api/v1/analyses")[0]
+        analysis = finish("/analyses", "-F", "file=@-;filename=prices.csv.gz", given=gzip.compress(csv(prices())))
+        finish(f"/analyses/{analysis}/days", "-F", "file=@-;filename=prices.csv", given=csv(prices(410)))
+        finish(f"/analyses/{analysis}/jobs", "--json", '{"kind": "fit", "estimator": "steady"}')
+        finish(f"/analyses/{analysis}/jobs", "--json", '{"kind": "backtest"}')
+        for path in ("/", "/assets/upload.js", "/metrics", f"/downloads/{analysis}/report.html"):
+            assert container.fetch(path, token=token)[1] == 0
+    log = (tmp_path / "log").read_text()
+    assert "[cache] data loaded" in log
+    assert COMPILED.findall(log) == []
+
+
+def test_on_another_processor_each_kernel_is_compiled_once_at_start(container, tmp_path):
+    with serving(container, tmp_path / "log", "NUMBA_CPU_NAME=generic") as (_, finish):
+        at_start = COMPILED.findall((tmp_path / "log").read_text())
+        finish("/analyses", "-F", "file=@-;filename=prices.csv", given=csv(prices()))
+    assert at_start and all(path.startswith("/data/kernels/") for path in at_start)
+    assert sorted(COMPILED.findall((tmp_path / "log").read_text())) == sorted(set(at_start))
 
 
 def test_hadolint_finds_nothing(checkout):
