@@ -18,21 +18,24 @@ _CAUTIONS = {
     "no_return_series": "Series with no return at all, which count for nothing",
     "lost_column": "Columns that move like prices, left out; point them out if they are series",
     "newest_days": "Series whose newest days have no usable value, so they end early",
-    "mostly_blank": "Tables whose price is blank in most rows; another column may be the one to use",
+    "mostly_blank": "Tables whose price is blank or zero in many rows; another column may be the one to use",
     "unadjusted": "Series with no adjusted close, read from the close, so a split would count as a fall",
     "unadjusted_end": "Series whose adjusted close stops early, continued by the moves of the close",
     "unadjusted_start": "Series whose adjusted close starts late; the closes before it were left out",
     "adjusted_jumps": "Jumps in the adjusted close that the close does not have, kept",
+    "adjusted_stuck": "Days on which the adjusted close stands still and the close does not, kept; "
+    "it may be rounded to few digits, or carried forward",
     "adjusted_by_look": "Columns used in place of the close, since they follow it but for splits and dividends",
     "adjusted_unused": "Adjusted prices that begin far down the table, left out; choose them as the value column",
     "venues": "Tickers on several boards or venues; keep only the main one, as thin trading makes false falls",
-    "terms": "Jumps just where a series changes its currency, contract, ISIN or price column, kept",
-    "renamed": "Tickers that take over another's ISIN, kept apart with no return between them; give them one name",
+    "terms": "Jumps just where a series changes its currency, contract, ISIN, scale or price column, kept",
+    "renamed": "Tickers that take over from another with the same ISIN or a like name, kept apart with no return "
+    "between them; give them one name",
     "contradicted": "Jumps in the close that the file's own return or previous close lacks, as at a split, kept; "
     "export adjusted prices, or choose the return as the value column",
     "other_date": "Tables with a second column of dates that differs; check that the right one was used",
     "not_a_price": "Series whose heading or numbers are not like a price's, kept; point at the ones that are",
-    "assumed_returns": "Numbers taken for each day's simple return, though their heading does not say so",
+    "assumed_returns": "Numbers taken for each day's return, though their heading does not plainly say so",
     "cumulative": "Returns that build on the day before, as cumulative or overlapping ones do, taken for daily ones",
     "askew": "Rows of aligned text that lack a cell, so that the others may have moved left; export it as CSV",
     "unreadable": "Cells that are not numbers, treated as missing",
@@ -80,7 +83,7 @@ _WORDING = _CAUTIONS | _HOUSEKEEPING
 # The cautions that pointing at other columns may mend.
 ABOUT_COLUMNS = {"future", "weekdays", "log_price", "implausible", "outside_bar", "lost_column", "mostly_blank"}
 ABOUT_COLUMNS |= {"adjusted_jumps", "adjusted_by_look", "erratic", "no_ticker", "unadjusted_start", "newest_days"}
-ABOUT_COLUMNS |= {"contradicted", "other_date", "not_a_price", "assumed_returns", "cumulative"}
+ABOUT_COLUMNS |= {"adjusted_stuck", "contradicted", "other_date", "not_a_price", "assumed_returns", "cumulative"}
 
 
 @dataclass(frozen=True)

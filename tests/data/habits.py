@@ -7,7 +7,7 @@ import quopri
 import numpy as np
 import pandas as pd
 
-from tests.data.pitfalls import DAYS, LONG_RETURNS, WIDE, long_with
+from tests.data.pitfalls import DAYS, LONG_RETURNS, WIDE, by_month, long_with
 from tests.data.vendors import ISO, MINUTES, PRICES, RETURNS, bars, each, lines, long, minutes, rows_of, text
 
 ROWS = [row for ticker in PRICES for row in bars(PRICES[ticker])]
@@ -92,6 +92,25 @@ DAILY = {
     "json_from_dot_net": records(lambda row: {"date": f"/Date({row['s'] - 3600}000+0100)/", "close": row["c"]}),
     "page_with_tickers_in_paragraphs": {"report.xls": f"<html><body>{PAGE}</body></html>"},
     "page_in_a_single_file": {"report.xls": ONE_FILE_PAGE.format(quopri.encodestring(f"<html>{PAGE}</html>".encode()).decode())},
+    "prefix_on_every_heading": long("CH_SYMBOL,CH_TIMESTAMP,CH_OPENING_PRICE,CH_CLOSING_PRICE,CH_LAST_TRADED_PRICE", "{t}," + ISO + ",{o},{c},{o}"),
+    "headings_numbered_by_pandas": text(PRICES.set_axis(["Close", "Close.1", "Close.2"], axis=1)),
+    "yearly_high_in_brackets": long("date,ticker,Close (52w high),Price", ISO + ",{t},900,{c}"),
+    "price_date_after_the_date": long_with("date,ticker,close,price_date", "{x:%F},{t},{c}," + ISO, x=lambda row: row["d"] + pd.offsets.BDay()),
+    "title_that_corrects_the_name": {f"export_{day + pd.offsets.BDay():%Y%m%d}.csv": lines(f'Holdings as of,"{day:%b %d, %Y}"\nTicker,Name,Close', "{t},A firm,{c}", [row for row in ROWS if row["d"] == day]) for day in DAYS},
+    "month_only_in_the_name": {f"{month}.csv": part.set_axis(part.index.day).rename_axis("Day").to_csv() for month, part in PRICES.groupby(DAYS.strftime("%Y-%m"))},
+    "month_only_in_the_folders": {f"year=2024/month={month}/p.csv": lines("day,ticker,close", "{d.day},{t},{c}", [row for row in ROWS if row["d"].month == month]) for month in (3, 4)},
+    "month_joined_to_the_ticker": by_month("{t}{d:%y%m}.csv"),
+    "folders_of_year_and_month": by_month("{t}/{d:%Y/%m}/daily_bars.csv"),
+    "a_folder_of_raw_prices": each("adjusted/{t}.csv", "Date,Close", ISO + ",{c}") | each("raw/{t}.csv", "Date,Close", ISO + ",{raw}"),
+    "a_file_for_each_field": each("{t}_close.csv", "Date,Value", ISO + ",{c}") | each("{t}_open.csv", "Date,Value", ISO + ",{o}"),
+    "files_of_tickers_like_fields": {f"{name}.csv": lines("Date,Close", ISO + ",{c}", bars(PRICES[t])) for name, t in zip(("adj", "low", "net"), PRICES, strict=True)},
+    "days_counted_down_and_between": text(PRICES.assign(left=DAYS.days_in_month - DAYS.day + 1, since=DAYS.diff().days.fillna(1).astype(int))),
+    "months_of_a_fiscal_year": text(PRICES.assign(FP=(DAYS.month + 8) % 12 + 1)),
+    "basis_points_in_capitals": text((10_000 * LONG_RETURNS).rename("RET_BP")),
+    "basis_points_in_a_row": {"table.csv": (10_000 * RETURNS).to_csv().replace("\n", "\n,bp,bp,bp\n", 1)},
+    "basis_points_said_once_in_json": {"r.json": json.dumps({"unit": "bps", "data": [{"date": f"{d:%F}", "symbol": t, "return": 10_000 * r} for (d, t), r in LONG_RETURNS.dropna().items()]})},
+    "logs_in_spanish": text(np.log1p(LONG_RETURNS).rename("Rendimiento logarítmico")),
+    "tildes": long("Date~Ticker~Close", ISO + "~{t}~{c}"),
 }  # fmt: skip
 
 INTRADAY = {
@@ -122,6 +141,15 @@ CAUTIONS = {
     "venues_under_an_unknown_heading": (long("Date,Symbol,Platz,Close", ISO + ",{t},XETR,{c}\n" + ISO + ",{t},XFRA,{o}"), "venues"),
     "boards_by_number": (long("Date,Symbol,TPMERC,Close", ISO + ",{t},10,{c}\n" + ISO + ",{t},20,{o}"), "venues"),
     "two_currencies": (long("date,ticker,currency,close", ISO + ",{t},USD,{c}\n" + ISO + ",{t},EUR,{o}"), "venues"),
+    "split_in_the_shares": (beside_raw_close("shares_outstanding", lambda row: 8000 // row["split"]), "terms"),
+    "price_for_another_nominal": (from_then_on("Nominal", 10, 1, 0.1), "terms"),
+    "adjusted_close_rounded": (long_with("date,ticker,close,adj close", ISO + ",{t},{c},{x:.2f}", x=lambda row: row["c"] / 500), "adjusted_stuck"),
+    "newest_days_carried_forward": (text(PRICES[:-5].reindex(DAYS).ffill()), "newest_days"),
+    "zero_close_beside_a_settlement": (long_with("date,ticker,close,settle", ISO + ",{t},{x},{c}", x=lambda row: row["c"] * bool(row["i"] % 5 != 2)), "mostly_blank"),
+    "suffix_added_to_a_ticker": (long_with("Date,Symbol,Close", ISO + ",{n},{c}", n=lambda row: renamed(row, "ZQC.US")), "renamed"),
+    "interest_among_returns": (text(RETURNS.assign(RF=0.0001)), "not_a_price"),
+    "yields_for_prices": (long("date,ticker,Yield", ISO + ",{t},{c}"), "not_a_price"),
+    "returns_in_an_unknown_unit": (text((100 * LONG_RETURNS).rename("Return (pips)")), "assumed_returns"),
 }  # fmt: skip
 
 # Like those, but sound: no caution at all.
@@ -130,5 +158,7 @@ SOUND = {
     "real_fall_that_the_return_has_too": long_with("date,ticker,close,pct_chg", ISO + ",{t},{c},{x}", x=lambda row: 100 * own_return(row)),
     "files_under_two_headings": {f"{name}.csv": PRICES.loc[month].stack().rename(name).rename_axis(["date", "ticker"]).to_csv() for name, month in (("Close", "2024-03"), ("Last", "2024-04"))},
     "trade_and_settlement_dates": two_dates("Value Date,Trade Date", 2),
+    "real_fall_on_heavy_trading": long("date,ticker,close,shares traded", ISO + ",{t},{c},{v:.0f}"),
+    "returns_in_a_currency": text((100 * LONG_RETURNS).rename("Daily Total Return % (USD)")),
     "company_called_total": {"table.csv": WIDE.replace("ZQC", "Total")},
 }  # fmt: skip

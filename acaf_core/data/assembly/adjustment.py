@@ -5,7 +5,7 @@ import numpy as np
 from acaf_core.data.assembly.merging import Merged
 from acaf_core.data.extraction.observations import changes
 from acaf_core.data.repairs import Repairs, some
-from acaf_core.data.tables.companions import CLOSE, FACTOR, PREVIOUS, RETURN, RIVAL, SPLIT, TERM
+from acaf_core.data.tables.companions import CLOSE, FACTOR, PREVIOUS, RETURN, RIVAL, SCALE, SPLIT, TERM
 
 _JUMP = 0.1  # in logs: no dividend is as large, and no split smaller
 
@@ -24,6 +24,8 @@ def adjust(merged: Merged, repairs: Repairs) -> None:
         _check_terms(merged, beside[kind], f'"{kind.removeprefix(TERM)}"', repairs)
         if "isin" in kind.casefold():
             _check_handovers(merged, beside[kind], repairs)
+    for kind in (kind for kind in beside if kind.startswith(SCALE)):
+        _check_scale(merged, beside[kind], f'"{kind.removeprefix(SCALE)}"', repairs)
     _check_joins(merged, beside.get(CLOSE), repairs)
     if CLOSE in beside:  # last, since it drops rows
         _check_against_close(merged, beside[CLOSE], repairs)
@@ -69,6 +71,9 @@ def _check_against_close(merged: Merged, ratio: np.ndarray, repairs: Repairs) ->
     _note(
         merged, np.flatnonzero((np.abs(adjusted) > 3 * _JUMP) & (np.abs(close) < _JUMP)), "adjusted_jumps", "", repairs
     )
+    stuck = np.flatnonzero((adjusted == 0) & (np.abs(close) > _JUMP / 10))
+    if len(stuck) > 2 and (close[stuck] > 0).any():  # a dividend may offset a fall exactly
+        _note(merged, stuck, "adjusted_stuck", "", repairs)
 
 
 def _note(merged: Merged, rows: np.ndarray, code: str, detail: str, repairs: Repairs) -> None:
@@ -105,6 +110,14 @@ def _check_terms(merged: Merged, codes: np.ndarray, what: str, repairs: Repairs)
     if len(rows):
         jumps = np.abs(_steps(merged, merged.found.value)[rows]) > _JUMP / 2
         _note(merged, rows[jumps], "terms", f", {what}", repairs)
+
+
+def _check_scale(merged: Merged, numbers: np.ndarray, what: str, repairs: Repairs) -> None:
+    """A number that changes most days, as the shares traded do, changes in a real crash too."""
+    is_changed = np.abs(_steps(merged, numbers)) > _JUMP
+    if np.mean(is_changed) < 0.1:
+        jumps = np.abs(_steps(merged, merged.found.value)) > 3 * _JUMP
+        _note(merged, np.flatnonzero(is_changed & jumps), "terms", f", {what}", repairs)
 
 
 def _check_joins(merged: Merged, ratio: np.ndarray | None, repairs: Repairs) -> None:

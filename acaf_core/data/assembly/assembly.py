@@ -262,6 +262,9 @@ class Assembly:
             raise InputError(f"{self.place}: There is no return on any day: that takes {need}. {cautions}{mend}.")
         for code, lost in (("holiday", days[padded]), ("no_return", days[1:][count[1:] == 0])):
             self.repairs.add(code, len(lost), some([stamp_label(day * DAY, False) for day in lost], 2))
+        moving = np.flatnonzero(~padded)
+        if len(moving) and np.count_nonzero((days[moving[-1] + 1 :] + 3) % 7 < 5) > 2:  # longer than a holiday
+            self.repairs.add("newest_days", 1, f"no price moves after {stamp_label(days[moving[-1]] * DAY, False)}")
         if spacing not in ("daily", "intraday"):
             self.repairs.add("not_daily", len(days), spacing)
 

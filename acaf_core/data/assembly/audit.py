@@ -1,5 +1,6 @@
 """The finished panel against its input and against itself. Each finding is a caution or a note, never a refusal."""
 
+import re
 import time
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from acaf_core.data.assembly.content import persistence
-from acaf_core.data.cells.vocabulary import NOT_A_PRICE, OTHER_PERIOD, spaced
+from acaf_core.data.cells.vocabulary import NOT_A_PRICE, OTHER_PERIOD, PRICE_ROLES, is_plain_return, spaced
 from acaf_core.data.extraction.extraction import Extraction
 from acaf_core.data.extraction.tally import swapped
 from acaf_core.data.panel.panel import DAY, Panel, series_starts, stamp_label
@@ -35,7 +36,8 @@ def audit(panel: Panel, tables: Sequence[Extraction], is_whole: bool, repairs: R
         return
     starts = series_starts(panel.points.series, len(panel.names))
     _account_for_ends(panel, starts, tables, is_whole, repairs)
-    _check_headings(panel, tables, repairs)
+    _check_headings(panel, starts, tables, repairs)
+    _check_successions(panel, starts, repairs)
     if panel.reading.spacing == "daily":
         _check_weekdays(panel, any(table.has_times for table in tables), repairs)
         _check_volatility(panel, starts, repairs)
@@ -57,7 +59,9 @@ def _list_columns(tables: Sequence[Extraction], repairs: Repairs) -> None:
     for table in tables:
         if table.plan.other_date:
             repairs.add("other_date", 1, f"{table.grid.name}: {table.plan.other_date}")
-        if len(table.plan.values.columns) == 1 and table.tally.blank > max(10, table.rows / 2) and table.count:
+        has_another = len(table.plan.headings.with_role(*PRICE_ROLES[1:])) > 1
+        is_blank = table.tally.blank > max(10, table.rows / (10 if has_another else 2))
+        if len(table.plan.values.columns) == 1 and is_blank and table.count:
             others = some([column.column for column in table.plan.left_out])
             repairs.add(
                 "mostly_blank", bool(others), f"{table.grid.name}: {table.plan.values.description}, beside {others}"
@@ -92,19 +96,41 @@ def _account_for_ends(
             repairs.add("newest_days", 1, f"no return on {_written(newest)}")
 
 
-def _check_headings(panel: Panel, tables: Sequence[Extraction], repairs: Repairs) -> None:
+def _check_successions(panel: Panel, starts: np.ndarray, repairs: Repairs) -> None:
+    """AAPL.US that begins just after AAPL ends is the same share, and the move between them is lost."""
+    position, filled = panel.points.calendar[1], np.flatnonzero(np.diff(starts)).tolist()
+    stems = {code: re.split(r"[\s.:_]", panel.names[code].casefold())[0] for code in filled}
+    ends = {(stems[code], int(position[starts[code + 1] - 1])): panel.names[code] for code in filled}
+    pairs = [
+        f"{earlier} to {panel.names[code]}"
+        for code in filled
+        for pause in range(1, 4)
+        if (earlier := ends.get((stems[code], int(position[starts[code]]) - pause)))
+    ]
+    repairs.add("renamed", len(pairs), some(pairs))
+
+
+def _check_headings(panel: Panel, starts: np.ndarray, tables: Sequence[Extraction], repairs: Repairs) -> None:
     """Where the user has not said what the numbers are."""
     unsaid = [table for table in tables if not (table.options.value_column or table.options.content)]
     if panel.reading.content == "prices":
         wide = {name for table in unsaid if table.plan.values.are_series for name in table.series_names}
         grades = {name for table in unsaid if table.plan.values.are_series for name in _grades(table.plan)}
         odd = [name for name in panel.names if name in grades or (name in wide and NOT_A_PRICE.search(name))]
+        lone = [table.plan.values for table in unsaid if not (table.plan.values.role or table.plan.values.are_series)]
+        odd += [values.description for values in lone[:1] if NOT_A_PRICE.search(values.description.strip('"'))]
         repairs.add("not_a_price", len(odd), some(odd))
         return
+    if len(unsaid) == len(tables):
+        runs = zip(panel.names, np.split(panel.points.loss, starts[1:-1]), strict=True)
+        rates = [name for name, loss in runs if len(loss) >= 20 and (loss < 0).all()]
+        repairs.add("not_a_price", len(rates), f"{some(rates)}: a gain every day")
     for plan in [table.plan for table in unsaid if not table.options.return_units][:1]:
         heading = "" if plan.values.are_series else plan.headings.texts[plan.values.columns[0]]
         is_daily = panel.reading.spacing == "daily" and len(plan.values.columns) == 1
-        if heading and (not plan.values.role or (is_daily and OTHER_PERIOD.search(spaced(heading)))):
+        is_alone = plan.keys.columns or not any(plan.headings.tickers)  # else the heading holds the ticker too
+        is_unclear = not is_plain_return(heading) if is_alone else OTHER_PERIOD.search(spaced(heading))
+        if heading and (not plan.values.role or (is_daily and is_unclear)):
             repairs.add("assumed_returns", 1, f"{plan.table.grid.name}: {plan.values.description}")
 
 

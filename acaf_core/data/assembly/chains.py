@@ -46,7 +46,7 @@ def chained(found: Observations, labels: dict[int, Label], repairs: Repairs) -> 
 
 
 def _stems(label: Label) -> list[str]:
-    words = re.fullmatch(r"(.+)[ -]\S+", label.name), re.fullmatch(r"\S+?[ -](.+)", label.name)
+    words = [re.fullmatch(pattern, label.name) for pattern in (r"(.+)[ -]\S+", r"\S+?[ -](.+)", r"(\D+)\d+")]
     stems = [*(match[1] for match in words if match), PurePosixPath(label.variant).parent.name, label.name]
     return [stem for stem in dict.fromkeys(stems) if stem]
 

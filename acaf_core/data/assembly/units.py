@@ -40,7 +40,7 @@ def decide_units(merged: Merged, intraday: bool, options: ImportOptions, otherwi
     # A share's typical daily move is about 1%: as 0.01 it cannot be percent, and as 1 it cannot be a fraction.
     typical = _typical(values)
     low, high = (0.004, 0.02) if intraday else (0.05, 0.15)
-    if "%" in first.plan.values.description or role == "change" or (says_percent and typical >= low):
+    if "%" in first.plan.values.description or role == "change" or says_percent:
         if typical >= low:  # pandas' pct_change, and cells that Excel shows as percent, are fractions
             return units[1]
     elif values.min() >= 0 and abs(np.median(values) - 1) < 0.05:
@@ -81,7 +81,8 @@ def _says(table: Extraction, unit: re.Pattern[str]) -> bool:
     plan = table.plan
     columns = [column for column in plan.values.columns if column not in plan.values.spare]
     rows = [plan.headings.texts, *plan.table.above[-4:]]
-    if any(all(unit.search(spaced(row[column])) for column in columns) for row in rows):
+    spelt = str.lower if plan.keys.columns else str  # beside a column of tickers, BP in a heading is none
+    if any(all(unit.search(spelt(spaced(row[column]))) for column in columns) for row in rows):
         return True
     captions = [*table.captions, plan.values.only[1] if plan.values.only else ""]
     return any(unit.search(text) and _OF_RETURNS.search(text) for text in captions)

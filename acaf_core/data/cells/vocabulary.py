@@ -7,12 +7,13 @@ from functools import lru_cache
 # Names are compared by `plain`, so case, accents, spaces, punctuation and bracketed units do not matter.
 # Within a role, an earlier name is preferred to a later one.
 _NAMES = {
-    "date": """date datetime tradedate tradingdate tradingday datadate dlycaldt caldt date1 traddt pricedate dealdate
-        quotedate pricingdate exchangedate observationdate asofdate businessdate valuedate navdate effectivedate dates
-        datum handelstag fecha data dato dt tarih ngay tanggal datums paivamaara seance дата 日期 交易日期 交易日 日付
-        年月日 日時 날짜 일자 تاريخ dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc gmttime localtime
-        timeutc utc snappedat timeperiodstart windowstart candlebegintime begin start unix unixtime unixtimestamp epoch
-        ts tsevent mts trddt timeperiod period""",
+    "date": """tradedate tradingdate tradingday pricedate date datetime datadate dlycaldt caldt date1 traddt dealdate
+        quotedate pricingdate sessiondate exchangedate observationdate asofdate businessdate valuedate navdate
+        effectivedate dates datum handelstag fecha data dato dt tarih ngay tanggal datums paivamaara seance дата 日期
+        交易日期 交易日 日付 年月日 日時 날짜 일자 تاريخ dtyyyymmdd yyyymmdd timestamp opentime timeopen datetimeutc
+        gmttime localtime timeutc utc snappedat timeperiodstart windowstart candlebegintime begin start unix unixtime
+        unixtimestamp epoch ts tsevent mts trddt timeperiod period barstart starttime tradedt kursdatum 净值日期
+        ημερομηνία תאריך التاريخ วันที่""",
     "time": """time times timem tradetime zeit uhrzeit heure hora ora tijd tid saat время 时间 時間 時刻 시간
         timebarstart hhmm hhmmss""",
     "year": "year yyyy jahr annee ano anno 年",
@@ -38,19 +39,21 @@ _NAMES = {
         adjustedclosingprice adjustedprice adjclosingprice adjustmentclose priceadjusted totalreturnindex
         totreturnindexgrossdvds totreturnindexnetdvds adjnav schlussbereinigt bereinigterschlusskurs adjschluss
         cierreajustado cierreajus clotureajustee coursajuste fechamentoajustado chiusuraaggiustata 调整后收盘价
-        复权收盘价 后复权收盘价 前复权收盘价 复权价 調整後終値 調整済み終値 修正後終値 終値調整値 수정종가 수정주가""",
+        复权收盘价 后复权收盘价 前复权收盘价 复权价 調整後終値 調整済み終値 修正後終値 終値調整値 수정종가 수정주가
+        returnindex dailyreturnindex""",
     "close": """close closeprice closingprice priceclose closelast closing clspric pxlast pxclose officialclose prccd
         trpriceclose trcloseprice dlyclose settle settlement settlementprice pxsettle legalcloseprice schlusskurs
         schluss schlusspreis schlusskurse cloture clot coursdecloture fermeture cierre preciodecierre preciocierre
         chiusura prezzodichiusura fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs
         lukkekurs paatoskurssi zamkniecie kapanis закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价
-        giadongcua dongcua penutupan clsprc""",
+        giadongcua giađongcua dongcua đongcua penutupan clsprc stangning fech zaver zaverecnykurz zaroar κλείσιμο
+        נעילה שערנעילה إغلاق الإغلاق ราคาปิด""",
     "crsp_price": "prc dlyprc",
     "price": """last lastprice lasttradeprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav
         cleanprice unitprice kurse netassetvalue markprice priceusd px kurs letzter zuletzt dernier cours ultimo precio
         prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格 价 價 股价 股價 株価 주가 最新价 単価 基準価額
         현재가 单位净值 mid midprice pxmid midclose midc rate value values valor valeur wert obsvalue level indexlevel
-        indexvalue navpershare senast""",
+        indexvalue navpershare senast eodprice shareprice stockprice marketprice lasttradedprc utolsoar gia""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",
@@ -68,7 +71,8 @@ _NAMES = {
         maximo minimo massimo hogst lagst minima max min otwarcie najwyzszy najnizszy откр макс мин открытие 开盘 最高
         最低 开盘价 最高价 最低价 開盤價 最高價 最低價 始値 高値 安値 시가 고가 저가 prevclose previousclose preclose
         prvsclsgpric priorclose closeprevious vortag 昨收 前收盘 前收盘价 前日終値 vwap avgprice averageprice
-        weightedprice waprice opnprc hiprc loprc firsttradeprice hightradeprice lowtradeprice""",
+        openingskoers hoogste laagste previousclosingprice weightedprice waprice opnprc hiprc loprc firsttradeprice
+        hightradeprice lowtradeprice""",
     "other": """volume vol adjvolume pxvolume tickvol tickvolume quotevolume bidvolume askvolume volumen volumes
         volumeusd stuecke stucke umsatz объем 成交量 成交额 出来高 거래량 거래대금 turnover amount qty quantity size
         trades tradecount count numtrades transactions numberofshares numberoftrades openinterest openint oi spread
@@ -97,10 +101,12 @@ LOW = re.compile(r"low|^lw|^lo|tief|bas$|min|lagst|najniz|мин|最低|安値|�
 
 # Headings, in their plain spelling, of columns that say what is quoted and how. A change in one may break a series.
 TERMS = re.compile(r"currency|ccy|curcdd|wahrung|devise|moneda|expir|xpry|maturity|contract|^units?$|isin$")
+# The same for numbers that seldom change, and that rescale the price when they do.
+SCALES = re.compile(r"shares|shrout|cshoc|nominal|decimals|scale|multiplier|lotsize|facevalue|parvalue|split(to|from)")
 # In the heading of one series among others.
 NOT_A_PRICE = re.compile(
     r"(?<![^\W_])((?i:volume|turnover|yield|weight|count|market ?cap|risk.free|(interest|policy) rate)"
-    r"|[SE]?MA ?\d+|RSI ?\d+|(?<=\()(MV|VO|DY|PE)(?=\)))(?![^\W_])|\(%\)"
+    r"|(?<=[ _])(?i:id|flag|div|dividends?)$|[SE]?MA ?\d+|RSI ?\d+|(?<=\()(MV|VO|DY|PE)(?=\)))(?![^\W_])|\(%\)"
 )
 # In the heading of a return that is not the row's own day's.
 OTHER_PERIOD = re.compile(
@@ -125,7 +131,7 @@ CURRENCIES = (
 FILE_NOISE = re.compile(
     r"historical ?(data|prices?|quotes)|(stock )?price history|historische daten|datos hist[oó]ricos"
     r"|donn[eé]es historiques|\b(historic|history|daily|adjusted|sheet\d*|prices?|data|quotes?|export|download|wkn|dat"
-    r"|ascii|klines|candlestick|[dw]|[mh]\d+|\d+ ?(m|min|h|d))\b",
+    r"|ascii|klines|candlestick|candles|bars|ohlcv?|[dw]|[mh]\d+|\d+ ?(m|min|h|d))\b",
     re.IGNORECASE,
 )
 
@@ -161,25 +167,32 @@ def plain(text: str) -> str:
 _ROLES = {plain(name): (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())}
 _MONTH_NAMES = [(plain(name), number) for number, names in enumerate(_MONTHS, 1) for name in names.split()]
 _UNITS = re.compile(
-    r"\(.*?\)|\[.*?\]|（.*?）|^\d+[a-z]?\. |[ _](in )?(?:" + CURRENCIES.replace("|p)", ")") + r")$", re.I
+    r"\(.*?\)|\[.*?\]|（.*?）|^\d+[a-z]?\. |(?<=[a-z]{4})\.\d+$|[ _](in )?(?:" + CURRENCIES.replace("|p)", ")") + r")$",
+    re.I,
 )
 
 # Words that qualify a field. Short ones count only as they are abbreviated, since BER and AJ may be tickers.
 ADJUSTED = re.compile(
-    r"((splits?|div(idends?)?|and|for|cum(ulative)?)[\W_]*)*((?<![^\W_])|(?<=split))"
+    r"((splits?|div(idends?)?|and|for|back|cum(ulative)?)[\W_]*)*((?<![^\W_])|(?<=split))"
     r"(adj(usted|ustment)?|bereinigt\w*|angepasst\w*|a[jg]+i?ust\w*|rettificat\w|corrig\w+|(ge)?[ck]orrig\w+|corrected"
-    r"|justera?[dt]\w*|oikaistu|skorygowan\w|d[uü]zeltilmi[sş]|скорр\w*|[đd]i[eề]u ch[iỉ]nh|total[ _]return|[qh]fq"
+    r"|juster[ae]?[dt]\w*|aangepast\w*|disesuaikan|מתואם|reinvested|oikaistu"
+    r"|skorygowan\w|d[uü]zeltilmi[sş]|скорр\w*|[đd]i[eề]u ch[iỉ]nh|total[ _]return|[qh]fq"
     r"|(ber|aj|korr|corr|rett|just)\.)|(?<=[a-z] )fixed|[前后後]?(复权|復權)|還原|(調整|修正|调整)[後后済]?み?|수정",
     re.IGNORECASE,
 )
 _UNADJUSTED = re.compile(
     r"(?<![a-z])(un|non|not?|nicht|sin)[\W_]*(adj|bereinigt|ajust)|[不未](复权|復權|還原)|調整前", re.I
 )
+_OTHER_PRICE = re.compile(r"\(.*\b(high|low|avg|average|mean|\d+ ?w(ee)?k?s?)\b.*\)", re.IGNORECASE)
 EARLIER = re.compile(r"prev|prior|yesterday|vortag|t-1|pre[_ ]?close|昨收|前收|前日終値", re.IGNORECASE)
 LOGARITHM = re.compile(
-    r"(?<![^\W_])((?i:log(10|arithm\w*)?|continuous(ly)?([ _-]compounded)?|stetige?)|ln|L[nN](?=\())(?![a-z])|对数"
+    r"(?<![^\W_])((?i:d?log(10|ar[ií]th?m\w*)?|continuous(ly)?([ _-]compounded)?|stetige?)|ln|L[nN](?=\())(?![a-z])"
+    r"|[对対對][数數]"
 )
-BASIS_POINTS = re.compile(r"(?<![^\W_])((?i:bps|basis[ _-]?p(oin)?ts?|basispunkte?n?)|(?<=[(\[_ ])bp)(?![^\W_])|‱|基点")
+BASIS_POINTS = re.compile(
+    r"(?<![^\W_])((?i:bps|basis[ _-]?p(oin)?ts?|basispunkte?n?|points de base|p[ou]ntos[ -]b[aá]s\w+|x ?10,?000)"
+    r"|(?<=[(\[_ ])bp|^bp$)(?![^\W_])|‱|基点"
+)
 PERCENT = re.compile(r"%|％|(?<![^\W_])(pct|perc|per ?cent(age)?|prozent)(?![^\W_])", re.IGNORECASE)
 _OF_RETURNS = re.compile(
     r"(?<![^\W_])(daily|simple|arithmetic|total|price|decimal|1d|in|x100)(?![^\W_])", re.IGNORECASE
@@ -190,7 +203,7 @@ SINCE_MIDNIGHT = re.compile(
 # Dates that are about the row or the security, and not the day of the price.
 _ASIDE = re.compile(
     r"((last|date|time|first|record|row|db) )*((down|up)?load|fetch|creat|updat|modif|insert|ingest|retriev|scrap|crawl"
-    r"|import|export|extract|process|publish|receiv|collect|add|expir|matur|list|delist|etl|run|batch|ipo)"
+    r"|import|export|extract|process|publish|receiv|collect|add|expir|matur|list|delist|etl|run|batch|file|ipo)"
     r"(e|e?d|ied|y|ity|ion|ation|al|ing)?( ?(at|on|date|time|timestamp|datetime|ts|dt|utc))*"
     r"|(prev(ious)?|prior|next|settle(ment)?|delivery|knowledge|pay(ment)?|record|ex)\.? ?(trad(e|ing) ?)?(date|day|dt)"
 )
@@ -213,7 +226,7 @@ def meaning(heading: str) -> tuple[str, int]:
     if len(heading) > 80:
         return "", 0
     found = _listed(heading)
-    if found[0] in ("close", "price") and EARLIER.search(heading):
+    if found[0] in ("close", "price") and (EARLIER.search(heading) or _OTHER_PRICE.search(heading)):
         return "bar", 100
     if found[0] == "close" and _UNADJUSTED.search(heading):
         return "close", 200
@@ -250,6 +263,15 @@ def _composed(heading: str, listed: str) -> str:
     if _ASIDE.fullmatch(" ".join(heading.casefold().split())):
         return "aside"
     return "calendar" if _CALENDAR.fullmatch(plain(heading)) else ""
+
+
+def is_plain_return(heading: str) -> bool:
+    """Does it say no more than that these are each day's returns, and in a unit that is known?"""
+    rest = re.sub(r"\b[A-Z]{3}\)", " ", spaced(heading)).casefold()  # a currency
+    for qualifier in (LOGARITHM, BASIS_POINTS, PERCENT, _OF_RETURNS, ADJUSTED):
+        rest = qualifier.sub(" ", rest)
+    is_known = any(_ROLES.get(plain(text), ("",))[0] in (*RETURN_ROLES, "other") for text in (heading, rest))
+    return is_known and not re.search("[$€£‰]", heading)
 
 
 def _listed(heading: str) -> tuple[str, int]:

@@ -160,7 +160,7 @@ class Extraction:
             filled = np.logical_or.reduce([columns[c].is_valid().to_numpy(zero_copy_only=False) for c in strand.values])
             dates = pa.array([naming.date_in_name(self.plan.table)] * count, mask=~filled)
         elif strand.when.parts:
-            parts = [columns[column].cast(pa.string()) for column in strand.when.parts]
+            parts = strand.when.month.split() + [columns[column].cast(pa.string()) for column in strand.when.parts]
             dates = pc.binary_join_element_wise(*parts, *["1"][: 3 - len(parts)], "-")
         else:
             dates = columns[strand.when.date]

@@ -1,5 +1,7 @@
 """Which files and sheets hold prices, and which are read-mes, volumes or lists of companies that came with them."""
 
+import re
+from collections import defaultdict
 from pathlib import PurePosixPath
 
 from acaf_core.data.cells.vocabulary import VALUE_ROLES, meaning, role
@@ -16,6 +18,8 @@ from acaf_core.data.tables.columns import plan_columns
 from acaf_core.data.tables.naming import tidy
 from acaf_core.data.tables.plan import Plan
 from acaf_core.data.tables.table import find_table
+
+_SHORT_FIELDS = {"raw": "last", "unadj": "last", "unadjusted": "last", "adj": "adjusted"}  # in a path
 
 
 def grids_of(source: InputFile, options: ImportOptions) -> tuple[list[Grid], list[str]]:
@@ -96,7 +100,7 @@ class Survey:
             if table.plan.values.are_series and len(table.labels) > 1
         }
         lesser = _lesser_fields(list(wide.values()))
-        side = {table for table, name in wide.items() if name in lesser}
+        side = {table for table, name in wide.items() if name in lesser} | _beside_a_better_file(tables)
         if any(table.plan.values.role for table in tables):
             unnamed = (table for table in tables if not (table.plan.values.role or table.options.value_column))
             side |= {table for table in unnamed if table.plan.keys.columns and any(table.plan.headings.texts)}
@@ -104,6 +108,23 @@ class Survey:
             self._note_groups(table.grid)
         self.skipped += [table.grid.name for table in tables if table in side]
         return [table for table in tables if table not in side]
+
+
+def _beside_a_better_file(tables: list[Extraction]) -> set[Extraction]:
+    """Of paths that differ only in a word for a field, as AAPL_close and AAPL_open do, or adjusted/ and raw/."""
+    families: dict[tuple[str, str], dict[str, Extraction]] = defaultdict(dict)
+    for table in tables:
+        for word in re.finditer(r"(?i:adj(usted)?[ _]?close)|[^\W\d_]{3,}", path := table.grid.name):
+            field = _SHORT_FIELDS.get(word[0].casefold(), word[0])
+            may_be_ticker = len(word[0]) <= 4 and (word[0].isupper() or word[0] == PurePosixPath(path).stem)
+            if role(field) and not may_be_ticker:
+                families[path[: word.start()], path[word.end() :]][field] = table
+    return {
+        family[field]
+        for family in families.values()
+        if {*map(role, family)} & {"adjusted", "close"}
+        for field in _lesser_fields(list(family))
+    }
 
 
 def _lesser_fields(names: list[str]) -> set[str]:

@@ -32,6 +32,7 @@ _SEPARATORS = {
     "tab": "\t",
     "semicolon": ";",
     "pipe": "|",
+    "tilde": "~",
     "comma": ",",
     _LOOSE_COMMA: ",",
     "aligned": "\t",

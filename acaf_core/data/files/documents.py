@@ -16,6 +16,7 @@ from acaf_core.data.files.grid import Grid, Row, grid_of_rows, number_text
 JSON, WEB_PAGE, EXCEL_XML = FORMATS = ("JSON", "HTML table", "Excel XML")
 _MEMORY_PER_BYTE = 8  # unlike delimited text, a document is held whole
 _LONGEST_SPAN = 1000
+_SHARED = ("ticker", "group", "date")  # said once, beside the records, of them all
 _SPACE = re.compile(r"[\s,]*")
 Record = dict[str, str]
 
@@ -131,7 +132,7 @@ def _records(node: Any) -> list[Record]:
         return _records(list(node.values()))
     inner = {key: value for key, value in node.items() if value and not _is_plain(value) and not _is_record(value)}
     said = _flat({key: value for key, value in node.items() if key not in inner})
-    about = {key: value for key, value in said.items() if role(key) in ("ticker", "group", "date")}
+    about = {key: value for key, value in said.items() if role(key) in _SHARED or key in ("unit", "units")}
     records = _under_named_columns(inner) or _by_columns(inner) or _largest_or_all(inner)
     if records and any(
         role(key) in ("date", "time") or key == "t" or stamp_kind(records[0][key]) for key in records[0]

@@ -8,12 +8,21 @@ import numpy as np
 
 from acaf_core.data.cells.dates import rough_moments
 from acaf_core.data.cells.numbers import rough_number
-from acaf_core.data.cells.vocabulary import DATE_ROLES, FIELD_ROLES, SINCE_MIDNIGHT, VALUE_ROLES, WEEKDAY, plain, role
+from acaf_core.data.cells.vocabulary import (
+    DATE_ROLES,
+    EARLIER,
+    FIELD_ROLES,
+    SINCE_MIDNIGHT,
+    VALUE_ROLES,
+    WEEKDAY,
+    plain,
+    role,
+)
 from acaf_core.data.files.decoding import NoTable
 from acaf_core.data.options import AmbiguousInput, ImportOptions
 from acaf_core.data.tables.companions import left_out
 from acaf_core.data.tables.date_column import date_kind
-from acaf_core.data.tables.naming import date_in_name
+from acaf_core.data.tables.naming import date_in_name, month_in_name
 from acaf_core.data.tables.plan import Columns, Keys, Plan, Strand, Values, When
 from acaf_core.data.tables.table import Table
 from acaf_core.data.tables.unnamed import sample_numbers
@@ -56,7 +65,8 @@ def _other_date(columns: Columns, when: When, taken: set[int]) -> str:
     ):
         return ""
     for column in columns.every:
-        if columns.contents[column] == "date" and column not in taken and headings.meanings[column][0] != "aside":
+        is_aside = headings.meanings[column][0] in ("aside", "calendar") or EARLIER.search(headings.texts[column])
+        if columns.contents[column] == "date" and column not in taken and not is_aside:
             other = rough_moments([row[column] for row in table.sample])
             apart = np.abs(other - table.moments // 1)
             if np.mean((apart >= 1) & (apart <= 7) & (other % 1 == 0)) > 0.5 and len(table.sample) > 2:
@@ -67,6 +77,9 @@ def _other_date(columns: Columns, when: When, taken: set[int]) -> str:
 def _when(columns: Columns) -> When:
     table, headings, date = columns.table, columns.headings, columns.table.date
     if date is None:
+        for day in headings.with_role("day", "date") if (month := month_in_name(table)) else ():
+            if table.cells(day) and all(re.fullmatch("[0-3]?[0-9]", cell) for cell in table.cells(day)):
+                return _with_time(columns, When(day, "parts", parts=(day,), month=month))
         is_keyed = headings.with_role("ticker", "identifier", "name", "time") or columns.options.ticker_column
         is_one_day = is_keyed or "clock" in columns.contents or (headings.has_fields and len(table.sample) == 1)
         return _with_time(columns, When(None, "name")) if is_one_day and date_in_name(table) else When(None, "")

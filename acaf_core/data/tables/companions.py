@@ -13,6 +13,7 @@ from acaf_core.data.cells.vocabulary import (
     HIGH,
     LOW,
     RETURN_ROLES,
+    SCALES,
     TERMS,
     VALUE_ROLES,
     plain,
@@ -25,6 +26,7 @@ from acaf_core.data.tables.unnamed import follows_calendar, is_counter, price_li
 CLOSE, FACTOR, SPLIT, HIGHEST, LOWEST, RIVAL = "close", "factor", "split", "high", "low", "rival "
 RETURN, PREVIOUS = "return", "previous"  # these say how far the price moved
 TERM = "term "  # followed by the heading of a currency, a contract or the like
+SCALE = "scale "  # followed by the heading of a count of shares, a nominal amount or the like
 _MOST_RIVALS = _MOST_TERMS = 2
 _SPLIT = re.compile("(stock.?)?split", re.IGNORECASE)
 _REASONS = dict.fromkeys(VALUE_ROLES, "a better value is there") | dict.fromkeys(DATE_ROLES, "about the date")
@@ -33,7 +35,7 @@ _REASONS |= dict.fromkeys(("bar", "quote"), "not the closing price") | {"": "hea
 
 
 def only_checks(kind: str) -> bool:
-    return kind in (HIGHEST, LOWEST, RETURN, PREVIOUS) or kind.startswith(TERM)
+    return kind in (HIGHEST, LOWEST, RETURN, PREVIOUS) or kind.startswith((TERM, SCALE))
 
 
 def with_companions(columns: Columns, values: Values) -> Values:
@@ -72,8 +74,9 @@ def with_companions(columns: Columns, values: Values) -> Values:
             rivals = [column for column in unknown if _may_be_adjusted(columns, price, column)]
             rivals = [] if columns.options.value_column else rivals
             found |= {RIVAL + headings.texts[column]: [column] for column in rivals[:_MOST_RIVALS]}
-    terms = [c for c in columns.every if TERMS.search(plain(headings.texts[c])) and c != price]
-    found |= {TERM + headings.texts[column]: [column] for column in terms[:_MOST_TERMS]}
+    for kind, words in ((TERM, TERMS), (SCALE, SCALES)):
+        terms = [c for c in columns.every if words.search(plain(headings.texts[c])) and c != price]
+        found |= {kind + headings.texts[column]: [column] for column in terms[:_MOST_TERMS]}
     beside |= {kind: {price: candidates[0]} for kind, candidates in found.items() if candidates}
     return replace(values, description=description, divisor=divisor, beside=beside)
 

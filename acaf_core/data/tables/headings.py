@@ -96,6 +96,8 @@ def _meanings(row: Row) -> list[tuple[str, int]]:
     meanings = [meaning(cell) for cell in row]
     if {*"ohlc"} <= {*letters} and (len(row) <= 14 or any(kind in ("adjusted", "multiplier") for kind, _ in meanings)):
         return [(LETTERS[k], 0) if k in LETTERS else found for k, found in zip(letters, meanings, strict=True)]
+    if len(row) <= 60 and (bare := _without_prefix(row)) and {*map(role, bare)} & {*VALUE_ROLES}:
+        return [found if found[0] else meaning(cell) for found, cell in zip(meanings, bare, strict=True)]
     if len(row) <= 60 and not any(kind in ("adjusted", "close") for kind, _ in meanings):
         meanings = [
             found if found[0] else plainer for found, plainer in zip(meanings, _without_affix(row), strict=True)
@@ -103,6 +105,12 @@ def _meanings(row: Row) -> list[tuple[str, int]]:
     if any(kind == "bar" for kind, _ in meanings):  # "Máxima" is the day's high in Portuguese
         return [("bar", 0) if word == "maxima" else found for word, found in zip(letters, meanings, strict=True)]
     return meanings
+
+
+def _without_prefix(row: Row) -> Row:
+    """A database may begin every heading alike, the date's and the ticker's too. Empty if it does not."""
+    prefixes, _, rests = zip(*(cell.partition("_") for cell in row), strict=True)
+    return list(rests) if len({*prefixes}) == 1 and all(rests) and any(map(_is_date, rests)) else []
 
 
 def _without_affix(row: Row) -> list[tuple[str, int]]:

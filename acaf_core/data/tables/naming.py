@@ -23,6 +23,7 @@ _PERIODS = re.compile(
     re.IGNORECASE,
 )
 _MONTH = re.compile(r"(?<![^\W_])(\d{2,4})?([^\W\d_]{3,9})(\d{2,4})?(?![^\W_])")
+_AS_OF = re.compile(r"\b(as (of|at|on)|(trade|trading|price|business) (date|day))\b", re.I)  # not the day of export
 _DEFAULT_SHEET = re.compile(r"(sheet|worksheet|tabelle|feuil|hoja|foglio|planilha|blad|лист|工作表|シート) ?\d*", re.I)
 
 
@@ -74,7 +75,10 @@ def inferred(table: Table, title: str = "") -> tuple[Label, str]:
     keys = path_keys(table)
     candidates = [(tidy(keys.get(kind, "")), "folder name") for kind in ("ticker", "identifier", "name")]
     candidates += [(tidy(title), "a title"), (_gist(sheet, table), "sheet name")]
-    candidates += [(_gist(part, table), "file name") for part in parts if not _keyed(part)]
+    dated = [
+        part for part in parts if re.fullmatch(r"\d\d?", part) and re.search(rf"\d/{part}\b", grid.file)
+    ]  # 2024/03
+    candidates += [(_gist(part, table), "file name") for part in parts if not (_keyed(part) or part in dated)]
     name, origin = next(((name, origin) for name, origin in candidates if name), (tidy(sheet or parts[0]), "file name"))
     key = _key(name) if any(name for name, _ in candidates) else ""
     full_name = tidy(grid.sheet or parts[0])
@@ -110,18 +114,29 @@ def _is_own_month(word: re.Match[str], table: Table) -> bool:
     return not len(days) or bool(np.mean(days.astype("datetime64[M]").astype(int) % 12 + 1 == month) > 0.7)
 
 
+def month_in_name(table: Table) -> str:
+    """The year and the month that the sheet, the file or its folders are named after, with a space between."""
+    keys = path_keys(table)
+    for text in (f"{keys.get('year')}-{keys.get('month', '').zfill(2)}", table.grid.sheet or "", table.grid.file):
+        if found := re.findall(r"(?<!\d)((?:19|20)\d\d)[-_./]?(0[1-9]|1[0-2])(?![-_./]?\d)", text):
+            return " ".join(found[-1])
+    return ""
+
+
 def date_in_name(table: Table) -> str:
     """For a table of one day's prices: the date that its sheet, title, file or folders are named after."""
     titles = [" ".join(row) for row in table.above[:-1]]
     keys, path = path_keys(table), PurePosixPath(table.grid.file)
     keyed = "-".join(keys.get(part, "").zfill(2) for part in ("year", "month", "day"))
-    named = [keys.get("date", ""), keyed, table.grid.sheet or "", path.name, *titles]
+    stated = [title[said.end() :] for title in titles if (said := _AS_OF.search(title))]
+    named = [*stated, keys.get("date", ""), keyed, table.grid.sheet or "", path.name, *titles]
     for text in (*named, *path.parent.parts[::-1], re.sub(r"/(?=\d\b)", "/0", str(path))):
         for pattern, spelling in (
             (r"((?:19|20)\d\d)[-_./]?(\d\d)[-_./]?(\d\d)", "{}-{}-{}"),
             (r"(\d\d)[-_./]?(\d\d)[-_./]?((?:19|20)\d\d)", "{}/{}/{}"),
             (r"(?<=[A-Za-z])(\d\d)(\d\d)(\d\d)", "{}/{}/{}"),
             (r"(\d\d?)[-_ ]?([A-Za-z]{3,9})[-_ ]?((?:19|20)\d\d)", "{} {} {}"),
+            (r"([A-Za-z]{3,9})\.? (\d\d?),? ((?:19|20)\d\d)", "{1} {0} {2}"),
         ):
             for match in re.finditer(rf"(?<!\d){pattern}(?!\d)", text):
                 if parse_day(written := spelling.format(*match.groups())):

@@ -23,6 +23,7 @@ class When:
     time_kind: str = "clock"
     parts: tuple[int, ...] = ()
     minute: int | None = None  # where `time` holds only the hour
+    month: str = ""  # from the file's name, where `parts` holds only the day
 
     @property
     def columns(self) -> list[int]:

@@ -26,7 +26,7 @@ def follows_calendar(table: Table, column: int) -> bool:
     if known.sum() < 8 or len(distinct) < 2:
         return False
     steps = np.sign(np.diff(values[known]))
-    if len(distinct) > 2 and min(np.mean(steps > 0), np.mean(steps < 0)) > 0.3:  # it wanders, as a price does
+    if len(distinct) > 4 and min(np.mean(steps > 0), np.mean(steps < 0)) > 0.3:  # it wanders, as a price does
         return False
     days = table.moments[known].astype(np.int64)
     dates = pd.DatetimeIndex(days.astype("datetime64[D]"))
@@ -37,7 +37,22 @@ def follows_calendar(table: Table, column: int) -> bool:
     leads = [set((values[known] - np.asarray(part, float)).tolist()) for part in parts]
     counts_days = min(distinct) > 10_000 and np.ptp(values[known] - days) == 0
     counts_days |= max(distinct) > 2 * min(distinct) and np.ptp(values[known] + days) == 0  # down, to an expiry
-    return distinct == {0, 1} or counts_days or any(len(lead) == 1 and lead <= {-1, 0, 1, 2} for lead in leads)
+    return (
+        distinct == {0, 1}
+        or counts_days
+        or _keeps_time(values[known], dates)
+        or any(len(lead) == 1 and lead <= {-1, 0, 1, 2} for lead in leads)
+    )
+
+
+def _keeps_time(values: np.ndarray, dates: pd.DatetimeIndex) -> bool:
+    """Counts the days between rows, or to or from some recurring day, or numbers the months from any start."""
+    steps, elapsed = np.diff(values), np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
+    starts_again = np.any(np.abs(steps) > np.maximum(values[1:], values[:-1]) / 2)
+    counts_days = starts_again and np.mean(np.abs(steps) == np.abs(elapsed)) > 0.8
+    new_month = np.diff(dates.month) != 0
+    numbers_months = values.max() <= 13 and new_month.mean() < 0.25 and np.array_equal(steps != 0, new_month)
+    return bool(counts_days or numbers_months or np.array_equal(values[1:], elapsed))
 
 
 def sums_up(table: Table, column: int, others: Sequence[int]) -> bool:

@@ -107,7 +107,7 @@ def _best_field(columns: Columns) -> list[int]:
         ]
         return sorted(chosen, key=lambda column: (columns.contents[column] == "empty", column))
     same = [column for column in found if headings.meanings[column] == headings.meanings[found[0]]]
-    if len({columns.names[column].casefold() for column in same}) > 1:
+    if len({re.sub(r"\.\d+$", "", columns.names[column]).casefold() for column in same}) > 1:
         message = f"More than one column could be the price. Choose one, {_OR_WIDE}"
         raise columns.question(message, "value_column", same)
     return same
