@@ -15,7 +15,8 @@ from acaf_app.services import workspace
 from acaf_app.shell.frame import analysis_frame, page
 from acaf_core.workspace import Analysis, Constituents
 
-register_page(__name__, path_template="/analysis/<analysis_id>/names", title="Names · AcAF Monitor")
+# Dash tries templates in the order of their modules' names, and the monitor's would match this address too.
+register_page(__name__, path_template="/analysis/<analysis_id>/names", title="Names · AcAF Monitor", order=1)
 
 NO_NAMES = "Bring in the prices of several series to get a watch list, a table of names and their groups."
 NO_PRICES = "They say who set each maximum, but not how the others moved, so there is no watch list and no mean fall."
