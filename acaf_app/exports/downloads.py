@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
 
@@ -13,7 +14,7 @@ from acaf_app.sections.monitor.appendix import provenance
 from acaf_app.text.plain_text import spreadsheet_safe
 from acaf_core.model import parameter_table
 from acaf_core.risk import Backtest
-from acaf_core.workspace import Analysis, NotFound, PastAnalysis, change_record, forecast_record
+from acaf_core.workspace import Analysis, Damaged, NotFound, PastAnalysis, change_record, forecast_record
 
 
 def _dated(table: pd.DataFrame) -> pd.DataFrame:
@@ -23,7 +24,7 @@ def _dated(table: pd.DataFrame) -> pd.DataFrame:
 
 def paths_table(analysis: Analysis) -> pd.DataFrame:
     first = ["date", "q", "sigma", "alpha1", "alpha2", "dominant"]
-    table = analysis.paths.reset_index(names="date")
+    table = analysis.paths.assign(span=analysis.maxima["span"].to_numpy()).reset_index(names="date")
     return _dated(table[[*first, *table.columns.difference(first, sort=False)]])
 
 
@@ -66,11 +67,14 @@ def _csv(table: Callable[[Analysis], pd.DataFrame]) -> Callable[[Analysis], byte
 def _workbook(analysis: Analysis) -> bytes:
     about = [("Name", analysis.manifest.name), *provenance(analysis)]
     about += [("Warning", f"{warning.message} {warning.advice}") for warning in analysis.fit.warnings]
-    sheets = {"About": pd.DataFrame(about, columns=["item", "value"]), "Paths": paths_table(analysis)}
-    sheets |= {"Parameters": _parameters(analysis), "Exclusions": _exclusions(analysis)}
-    sheets |= {"History": change_record(analysis)}
-    if analysis.backtest:
-        sheets |= {"Backtest scores": _scores(analysis), "Backtest forecasts": _forecasts(analysis)}
+    sheets = {"Paths": paths_table(analysis), "Parameters": _parameters(analysis), "Exclusions": _exclusions(analysis)}
+    for title, make in {"History": change_record, "Backtest scores": _scores, "Backtest forecasts": _forecasts}.items():
+        try:
+            with suppress(NotFound):
+                sheets[title] = make(analysis)
+        except Damaged as damage:
+            about.append((f"Left out: {title}", str(damage)))
+    sheets = {"About": pd.DataFrame(about, columns=["item", "value"]), **sheets}
     content = BytesIO()
     options = {"in_memory": True, "nan_inf_to_errors": True, "default_date_format": "yyyy-mm-dd"}
     with xlsxwriter.Workbook(content, options) as book:

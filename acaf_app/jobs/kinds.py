@@ -94,7 +94,15 @@ def _refresh(task: Task, accept_partial: bool = False, reason: str = "") -> str:
 
 
 def _revise(task: Task, source: str, change: str) -> str:
-    return operations.revise_source(task.workspace, task.subject, source, change, task.progress)
+    message = operations.revise_source(task.workspace, task.subject, source, change, task.progress)
+    _send_alerts(task)
+    return message
+
+
+def _read_again(task: Task, reason: str = "") -> str:
+    message = operations.read_again(task.workspace, task.subject, task.progress, reason)
+    _send_alerts(task)
+    return message
 
 
 def _backtest(task: Task, start: int | None = None, refit_every: int | None = None, window: int | None = None) -> str:
@@ -138,6 +146,7 @@ KINDS = {
     "add-days": Kind("Adding days", _add_days, QUICK),
     "refresh": Kind("Refreshing from Yahoo", _refresh, LONG),
     "revise": Kind("Revising the added days", _revise, QUICK),
+    "read-again": Kind("Reading the sources again", _read_again, QUICK),
     "backtest": Kind("Running the backtest", _backtest, LONG, changes_analysis=False),
     "volatility": Kind("Fitting GARCH", _volatility, LONG, changes_analysis=False),
     "study": Kind("Running the study", _study, LONG, changes_analysis=False),

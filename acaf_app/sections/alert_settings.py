@@ -5,13 +5,13 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import folded, muted, stack, table
+from acaf_app.components.blocks import badge, folded, muted, stack, table
 from acaf_app.components.controls import action_button, choice, form, number, switch
 from acaf_app.components.series import terms_of
 from acaf_app.services import services
 from acaf_app.text.formats import counted, day
 from acaf_core.risk import ALERT_KINDS, AlertField
-from acaf_core.workspace import Analysis, watch_settings
+from acaf_core.workspace import Analysis, RaisedAlert, watch_settings
 
 MOST_LISTED = 200
 
@@ -40,10 +40,15 @@ def _control(field: AlertField, seen: dict[str, Any], worst: str) -> Component:
     return switch(field.name, label, value)
 
 
+def _mark(alert: RaisedAlert) -> Component | None:
+    return badge("Withdrawn") if alert.withdrawn else badge("Late", "warn") if alert.late else None
+
+
 def _past_alerts(analysis: Analysis) -> Component | None:
     raised = analysis.manifest.alerts
     rows = [
-        [html.Span(day(alert.date), className="nowrap"), alert.message] for alert in raised[: -MOST_LISTED - 1 : -1]
+        [html.Span(day(alert.date), className="nowrap"), [_mark(alert), " ", alert.message]]
+        for alert in raised[: -MOST_LISTED - 1 : -1]
     ]
     if not rows:
         return None

@@ -2,7 +2,7 @@
 
 from acaf_core.data.limits import Limits
 from acaf_core.data.options import OPTIONS, AmbiguousInput, Choice, ImportOptions, Option, pointed_columns
-from acaf_core.data.panel.append import AppendReport, Disagreement, append_panel
+from acaf_core.data.panel.append import HOLE, AppendReport, Disagreement, append_panel
 from acaf_core.data.panel.blocks import block_bytes, block_from_bytes, cut_into_blocks, join_blocks
 from acaf_core.data.panel.gaps import longest_gap, under_usual_gap_rule
 from acaf_core.data.panel.maxima import Exclusion, daily_maxima, daily_moves, day_of, maxima_of, some_day_left

@@ -11,8 +11,9 @@ from acaf_app.components.series import terms_of
 from acaf_app.figures.traces import with_gaps
 from acaf_app.locations import analysis_url
 from acaf_app.text.formats import counted, day
+from acaf_core import InputError
 from acaf_core.data import some
-from acaf_core.workspace import Analysis
+from acaf_core.workspace import Analysis, changes_if_read_again
 
 RECENT = 250  # rows; about as far back as the forecast remembers
 THIN = 0.8  # of the usual number of series
@@ -20,6 +21,7 @@ THIN = 0.8  # of the usual number of series
 
 def data_notices(analysis: Analysis) -> list[Component]:
     found = (
+        _former_rules(analysis),
         _changed(analysis),
         _incomplete_download(analysis) or _thin(analysis),
         _future(analysis) or _hole(analysis),
@@ -29,6 +31,24 @@ def data_notices(analysis: Analysis) -> list[Component]:
 
 def sources_link(analysis: Analysis, label: str = "See the sources") -> Component:
     return link_button(label, f"{analysis_url(analysis.id, 'data')}#sources", "small")
+
+
+def _former_rules(analysis: Analysis) -> Component | None:
+    try:
+        changes = changes_if_read_again(analysis) if analysis.manifest.former_rules else None
+    except InputError:  # its days stand, even if its files can no longer be read
+        return None
+    if changes is None or changes.empty:
+        return None
+    terms = terms_of(analysis)
+    text = "It keeps the rules that it was stored under, by which a fall just after a series' holiday is left out."
+    if (growth := changes["q"] - changes["stored"].fillna(0)).max() > 0:
+        worst = changes.loc[when := growth.idxmax()]
+        was = "none" if pd.isna(worst["stored"]) else terms.value(worst["stored"])
+        who = f" ({worst['source']})" if worst["source"] else ""
+        text += f" The most: {day(when)} would go from {was} to {terms.value(worst['q'])}{who}."
+    again = job_button("Read it again", "read-again", analysis.id, look="small")
+    return notice("warn", f"Today's rules would change {terms.periods(len(changes))} of this analysis.", text, again)
 
 
 def _changed(analysis: Analysis) -> Component | None:
@@ -41,12 +61,13 @@ def _changed(analysis: Analysis) -> Component | None:
 
 
 def _incomplete_download(analysis: Analysis) -> Component | None:
-    if not (missing := list(analysis.manifest.sources[-1].missing)):
+    causes = analysis.manifest.sources[-1].missing
+    if not (missing := list(causes)):
         return None
     title = f"The last download was incomplete: it lacks {counted(len(missing), 'ticker')}."
     label = f"Stop asking for {'it' if len(missing) == 1 else 'them'}"
     drop = action_button(label, "stop_asking_for", look="small", analysis=analysis.id, tickers=missing)
-    return notice("warn", title, f"Its days leave out {some(missing)}.", drop)
+    return notice("warn", title, f"Its days leave out {some(missing)}. {causes[missing[0]]}", drop)
 
 
 def _thin(analysis: Analysis) -> Component | None:

@@ -11,7 +11,7 @@ from acaf_app.components.series import terms_of
 from acaf_app.locations import url
 from acaf_app.sections.data.notices import sources_link
 from acaf_app.text.formats import counted, day, moment
-from acaf_core.data import some
+from acaf_core.data import HOLE, some
 from acaf_core.workspace import Analysis, Source
 
 MOST_LISTED = 30
@@ -19,13 +19,13 @@ MOST_LISTED = 30
 
 def add_days_form(analysis: Analysis) -> Component:
     promise = (
-        f"The data ends on {day(analysis.q.index[-1])}. New days run through the present fit, so earlier values "
-        "do not change."
+        f"The data ends on {day(analysis.q.index[-1])}. New days run through the present fit. Late prices fill "
+        "their gaps, and you are asked before a stored price is replaced."
     )
     refresh = (
         job_button("Refresh from Yahoo", "refresh", analysis.id) if analysis.manifest.sources[0].download else None
     )
-    overlap = small_print("Include the last stored day or more, so that the two can be checked against each other.")
+    overlap = small_print("Include the last two stored days, so that a dividend or a split is not taken for a fall.")
     return stack(
         muted(promise),
         refresh,
@@ -40,6 +40,15 @@ def overlap_notice(analysis: Analysis) -> Component | None:
         return None
     details = sources_link(analysis, "See the differences")
     return notice("warn", "The days last added differ from the stored ones.", "The stored ones are in use.", details)
+
+
+def caution_notice(analysis: Analysis) -> Component | None:
+    """A job's message is soon gone, and a scheduled one has no reader. Holes have a notice of their own."""
+    report = analysis.manifest.sources[-1].report or {}
+    cautions = [caution for caution in report.get("cautions", ()) if not caution.startswith(HOLE)]
+    return (
+        notice("warn", "Check the days last added.", " ".join(cautions), sources_link(analysis)) if cautions else None
+    )
 
 
 def _differs(source: Source) -> bool:

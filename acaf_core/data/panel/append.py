@@ -15,6 +15,7 @@ from acaf_core.data.repairs import Repairs, some
 from acaf_core.errors import InputError
 from acaf_core.falls import shown_fall
 
+HOLE = "There is a hole"
 _LISTED = 50
 _LONGEST_HOLIDAY = 7  # trading days
 _OF_THE_WHOLE = ("halt", "calendars", "long_gap", "not_daily")  # cautions that a few added prices cannot judge
@@ -203,7 +204,7 @@ def _holes(stored: Panel, panel: Panel) -> list[str]:
     places = np.flatnonzero((_skipped(days, recent) > holiday) & (is_new[:-1] != is_new[1:]))
     spanned = ", so the first returns after it cover all of that time" * (panel.points.span is not None)
     return [
-        f"There is a hole between {stamp_label(days[place] * DAY, False)} and "
+        f"{HOLE} between {stamp_label(days[place] * DAY, False)} and "
         f"{stamp_label(days[place + 1] * DAY, False)}{spanned}. To fill it, add data that covers it."
         for place in places[-2:]
     ]
