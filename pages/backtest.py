@@ -5,11 +5,12 @@ from typing import Any
 from dash import Input, Output, callback, no_update, register_page
 from dash.development.base_component import Component
 
+from acaf_app.components.damage import damage_notice
 from acaf_app.roles import only_reads
 from acaf_app.sections import track_record
 from acaf_app.services import workspace
 from acaf_app.shell.frame import analysis_frame, page
-from acaf_core.workspace import Analysis
+from acaf_core.workspace import Analysis, Damaged
 
 register_page(__name__, path_template="/analysis/<analysis_id>/backtest", title="Backtest · AcAF Monitor")
 
@@ -20,7 +21,10 @@ def layout(analysis_id: str) -> Component:
 
 
 def _body(analysis: Analysis) -> list[Any]:
-    result = analysis.backtest
+    try:
+        result = analysis.backtest
+    except Damaged as damage:
+        return [damage_notice(damage), track_record.backtest_form(analysis, None)]
     if result is None:
         return [track_record.backtest_form(analysis, None)]
     return [

@@ -9,14 +9,15 @@ from dash import html
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, empty_state, heading, stack, tabs
-from acaf_app.components.controls import action_button, link_button
+from acaf_app.components.controls import action_button, job_button, link_button
+from acaf_app.components.damage import damage_notice
 from acaf_app.components.job_strip import failure_notice, watch
 from acaf_app.components.series import describe_series
 from acaf_app.exports.downloads import DOWNLOADS
 from acaf_app.locations import analysis_url, draft_url, url
 from acaf_app.refusals import explain
 from acaf_app.services import jobs, workspace
-from acaf_core.workspace import Analysis, is_id
+from acaf_core.workspace import Analysis, Damaged, is_id
 
 Layout = Callable[..., Component]
 TABS = {"": "Monitor", "names": "Names", "data": "Data", "model": "Model", "backtest": "Backtest"}
@@ -58,8 +59,16 @@ def analysis_frame(analysis_id: str, tab: str, body: Callable[[Analysis], list[A
         heading(name, describe_series(analysis), *actions),
         tabs("This analysis", {title: analysis_url(analysis.id, path) for path, title in TABS.items()}, TABS[tab]),
         failure_notice(analysis.id),
-        *body(analysis),
+        *_body_or_mend(analysis, body),
     )
+
+
+def _body_or_mend(analysis: Analysis, body: Callable[[Analysis], list[Any]]) -> list[Any]:
+    try:
+        return body(analysis)
+    except Damaged as damage:
+        refit = None if analysis.sound_fit else job_button("Refit", "fit", analysis.id, look="small")
+        return [damage_notice(damage, refit)]
 
 
 def _not_fitted(analysis: Analysis) -> Component:
@@ -75,6 +84,7 @@ def _export_menu(analysis: Analysis) -> Component:
     links = [
         html.A(download.title, href=url("downloads", analysis.id, name), className="button", download="")
         for name, download in DOWNLOADS.items()
-        if not download.needs_backtest or analysis.manifest.saved("backtest")
+        if not download.needs_backtest
+        or any(saved.kind == "backtest" for saved in analysis.manifest.legible("results"))
     ]
     return html.Details([html.Summary("Export", className="button"), html.Div(links)], className="menu")

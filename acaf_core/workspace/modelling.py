@@ -29,7 +29,7 @@ def fit_analysis(
     """Fit today's maxima and put the result in use. A refit keeps the model, estimator and names unless told."""
     analysis = workspace.open(analysis_id)
     name, reason = None if name is None else checked_name(name), checked_reason(reason)
-    previous = analysis.fit if analysis.manifest.fit else None
+    previous = analysis.sound_fit
     model = model or (previous.model if previous else "acaf")
     estimator = estimator or (previous.estimator if previous else "mle")
     is_same_request = previous and (model, estimator, labels) == (previous.model, previous.estimator, "auto")

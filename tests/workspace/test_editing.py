@@ -26,7 +26,9 @@ def test_an_analysis_is_listed_only_once_it_is_fitted(workspace):
 
 
 def test_the_answer_to_a_question_is_stored_with_the_analysis(workspace):
-    content = b"Date,A,B\n" + b"".join(b"%02d/01/2024,%d,%d\n" % (day, 50 + day, 70 - day) for day in range(1, 13))
+    content = b"Date,A,B\n" + b"".join(
+        b"%02d/01/2024,%d,%d\n" % (day, 50 + day % 5, 70 - day % 3) for day in range(1, 13)
+    )
     draft = importing.draft_from_upload(workspace, uploaded(workspace, content))
     with pytest.raises(AmbiguousInput):
         importing.read_draft(workspace, draft.id)

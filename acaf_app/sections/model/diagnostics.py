@@ -5,6 +5,7 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import badge, captioned, card, columns, graph, muted, notice, row, stack, table
 from acaf_app.components.controls import action_button, job_button
+from acaf_app.components.damage import damage_notice
 from acaf_app.components.series import terms_of
 from acaf_app.figures import model_charts as charts
 from acaf_app.sections.model.parameters import naming, warning_notice
@@ -20,7 +21,7 @@ from acaf_core.model import (
     suggests_penalised,
     volatility_correlation,
 )
-from acaf_core.workspace import Analysis
+from acaf_core.workspace import Analysis, Damaged
 
 OTHER_RULES = {"auto": "Automatic", "variance": "Variance (the paper's)", "persistence": "Persistence"}
 
@@ -135,7 +136,11 @@ def news_card(analysis: Analysis) -> Component:
 
 
 def volatility_card(analysis: Analysis) -> Component:
-    title, result = "Does σ track volatility?", analysis.latest("volatility")
+    title = "Does σ track volatility?"
+    try:
+        result = analysis.latest("volatility")
+    except Damaged as damage:
+        return card(title, damage_notice(damage, job_button("Run again", "volatility", analysis.id, look="small")))
     lead = (
         "σ beside the mean GARCH(1,1) volatility of the series. For the S&P 500 the paper finds a correlation of 0.65."
     )

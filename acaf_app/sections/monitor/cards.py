@@ -37,7 +37,7 @@ def fit_notices(view: View) -> list[Component]:
 
 
 def alert_notice(analysis: Analysis, title: Any = None) -> Component | None:
-    unread = [alert for alert in analysis.manifest.alerts if not alert.read]
+    unread = [alert for alert in analysis.manifest.legible("alerts") if not alert.read]
     if not unread:
         return None
     lines = [html.Div(f"{day(alert.date)}: {alert.message}") for alert in unread[: -MOST_ALERTS - 1 : -1]]

@@ -7,9 +7,10 @@ from typing import Any
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import columns
+from acaf_app.components.damage import contained
 from acaf_app.sections.data.history import history_in_report
 from acaf_app.sections.data.notices import data_notices
-from acaf_app.sections.data.updates import overlap_notice
+from acaf_app.sections.data.updates import caution_notice, overlap_notice
 from acaf_app.sections.monitor import appendix, cards, chart, episodes, outlook, top
 from acaf_app.sections.monitor.view import View
 
@@ -24,7 +25,7 @@ class Section:
     def parts(self, view: View) -> list[Any]:
         if not (self.in_report if view.is_report else self.on_page) or (view.past and not self.in_past):
             return []
-        built = self.build(view)
+        built = contained(self.build, view)
         return [] if built is None else [built] if isinstance(built, Component) else list(built)
 
 
@@ -42,6 +43,7 @@ SECTIONS = (
     Section(top.briefing_card),
     Section(lambda view: data_notices(view.analysis), in_past=False),
     Section(lambda view: overlap_notice(view.analysis), in_report=False, in_past=False),
+    Section(lambda view: caution_notice(view.analysis), in_past=False),
     Section(cards.fit_notices),
     Section(chart.chart_card),
     side_by_side(Section(episodes.episodes_card), Section(outlook.watch_card), layout="two-thirds"),
@@ -56,4 +58,5 @@ SECTIONS = (
 
 
 def sections(view: View) -> list[Any]:
+    _ = view.analysis.fit, view.analysis.summary, view.analysis.signals  # with these damaged, no section could be shown
     return [part for section in SECTIONS for part in section.parts(view)]

@@ -31,7 +31,7 @@ class Levels:
         self.ratio = np.where(self.twins, np.log(self.old / self.new), np.nan)
         self.is_same = np.abs(self.ratio) <= AGREEMENT / 2
         self.differs = self.twins & ~self.is_same
-        self.rounding = sum(_rounding(side, self.differs) for side in (self.old, self.new))
+        self.rounding = _rounding(self.old, self.differs) + _rounding(self.new, self.differs)
 
         previous, self.earlier_twin = both.old("previous"), self._before(self.twins)
         earlier = self._before(both.in_old)

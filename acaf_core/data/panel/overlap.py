@@ -112,5 +112,13 @@ def join_losses(old: Points, new: Points, *, are_maxima: bool, replace_overlap: 
         )
     order = np.argsort(points.series, kind="stable")
     rows = np.flatnonzero(differs[order])
-    marks = (~both.in_old, takes_new | adds_up, is_compared, np.zeros_like(twins))
-    return Joined(points[order], *(mark[order] for mark in marks), rows, stored[order][rows], newer[order][rows])
+    return Joined(
+        points[order],
+        is_new=~both.in_old[order],
+        is_altered=(takes_new | adds_up)[order],
+        is_compared=is_compared[order],
+        is_rescaled=np.zeros_like(twins),
+        disagreeing=rows,
+        stored=stored[order][rows],
+        newer=newer[order][rows],
+    )

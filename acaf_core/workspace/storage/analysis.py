@@ -1,6 +1,7 @@
 """One analysis as it stood when it was opened."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from datetime import UTC, datetime
 from functools import cached_property
@@ -59,6 +60,13 @@ class Analysis:
     @cached_property
     def fit(self) -> Fit:
         return self.fit_of(self.manifest.fit)
+
+    @property
+    def sound_fit(self) -> Fit | None:
+        """None before the first fit, and if the one in use is damaged."""
+        with suppress(Damaged):
+            return self.fit if self.manifest.fit else None
+        return None
 
     def fit_of(self, fit_id: str | None) -> Fit:
         """Restored on the maxima that it was made from, whatever has changed since."""

@@ -111,7 +111,7 @@ def noting_damage(folder: Path) -> Iterator[None]:
             note = {"file": name, "state": _state(error.path), "message": str(error)}
             with suppress(OSError):
                 (folder / "cache").mkdir(exist_ok=True)
-                write_sealed(_notes(folder) / digest_of(name)[:16], note, durable=False)
+                write_sealed(_note(folder, error.path), note, durable=False)
         raise
 
 
@@ -126,8 +126,13 @@ def noted_damage(folder: Path) -> list[str]:
     return messages
 
 
-def forget_damage(folder: Path) -> None:
-    remove(_notes(folder))
+def forget_damage(folder: Path, path: Path | None = None) -> None:
+    """Of one file, or of all."""
+    remove(_note(folder, path) if path else _notes(folder))
+
+
+def _note(folder: Path, path: Path) -> Path:
+    return _notes(folder) / digest_of(path.relative_to(folder).as_posix())[:16]
 
 
 def _notes(folder: Path) -> Path:

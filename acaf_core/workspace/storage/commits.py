@@ -18,6 +18,7 @@ from acaf_core.workspace.storage.derived.leftovers import remove_superseded_maxi
 from acaf_core.workspace.storage.derived.maxima_files import load_maxima, maxima_file, save_maxima
 from acaf_core.workspace.storage.derived.prices import Days, day_numbers
 from acaf_core.workspace.storage.files import Damaged, new_id, now
+from acaf_core.workspace.storage.inventory import damage_of
 from acaf_core.workspace.storage.manifest import IssuedForecast, Manifest, Saved
 from acaf_core.workspace.storage.paged import appended
 from acaf_core.workspace.storage.parts.results import save_result
@@ -59,7 +60,7 @@ def commit_data(
     if proposal.manifest.fit:
         fittable(maxima["q"])  # or the monitor could no longer be drawn
     name, checksum = save_maxima(proposal.folder, maxima)
-    values = {part: getattr(proposal.manifest, part) for part in _DATA} | {
+    values: dict[str, Any] = {part: getattr(proposal.manifest, part) for part in _DATA} | {
         "maxima": name,
         "maxima_sha256": checksum,
         "content": prices.reading.content,
@@ -124,9 +125,23 @@ def commit_result(
             load_maxima(maxima_file(current.folder, saved.maxima, saved.maxima_sha256), lambda: analysis.maxima)
         manifest = replace(manifest, results=appended(manifest.results, saved))
         manifest = also(manifest, saved) if also else manifest
+        if current.damage:
+            manifest = _without_damaged(replace(current, manifest=manifest), kind)
         return _with_forecast(replace(current, manifest=manifest), manifest) if manifest.fit == saved.id else manifest
 
     return workspace.edit(analysis.id, change)
+
+
+def _without_damaged(analysis: Analysis, kind: str) -> Manifest:
+    """Making a result again is the mend for a damaged one, which would otherwise be reported for ever."""
+    manifest = analysis.manifest
+    with suppress(Damaged):  # a page of the list itself
+        lost = [saved for saved in manifest.saved(kind) if saved.id != manifest.fit and damage_of(analysis, saved)]
+        for saved in lost:
+            for file in (*analysis.files_of(saved), analysis.maxima_file_of(saved)):
+                forget_damage(analysis.folder, file.path)
+        return replace(manifest, results=[saved for saved in manifest.results if saved not in lost])
+    return manifest
 
 
 def _with_forecast(analysis: Analysis, manifest: Manifest) -> Manifest:

@@ -145,7 +145,8 @@ class Manifest:
     def from_record(cls, record: dict[str, Any], folder: Path) -> "Manifest":
         values = dict(record)
         check_format(values.pop("format", None), "This analysis")
-        manifest = cls(**values | {name: load_pages(values[name], folder, parse) for name, parse in PAGED.items()})
+        values |= {name: load_pages(values[name], folder, parse) for name, parse in PAGED.items()}
+        manifest = cls(**values)
         _check_ids(manifest.maxima, manifest.fit)
         if not manifest.sources:
             raise ValueError("no sources")

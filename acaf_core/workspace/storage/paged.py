@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, overload
 
-from acaf_core.workspace.storage.checksums import StoredFile, reading, sha256_of
+from acaf_core.workspace.storage.checksums import StoredFile, noting_damage, reading, sha256_of
 
 PAGE = 32  # entries; part of the storage format
 
@@ -57,7 +57,7 @@ class Paged(Sequence[T]):
     def _page(self, page: int) -> list[T]:
         if page not in self._read:
             file = _page_file(self.folder, self.pages[page])
-            with reading(file.path):
+            with noting_damage(self.folder), reading(file.path):
                 self._read[page] = [self.parse(entry) for entry in json.loads(file.read())]
         return self._read[page]
 

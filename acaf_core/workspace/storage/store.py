@@ -26,6 +26,7 @@ from acaf_core.workspace.storage.files import (
     staged,
     write_json,
 )
+from acaf_core.workspace.storage.inventory import look_for_damage_daily
 from acaf_core.workspace.storage.manifest import FORMAT, MANIFEST, Manifest, check_format, write_manifest
 from acaf_core.workspace.storage.migration import from_format_1, store_migrated
 
@@ -182,7 +183,7 @@ class Workspace:
         self.open(analysis_id)
 
     def tidy(self, in_use: frozenset[str]) -> None:
-        """Remove abandoned uploads and drafts, old trash, and files that no manifest names."""
+        """Remove abandoned uploads and drafts, old trash, and files that no manifest names. Look for damage."""
         # Intraday downloads may be accumulating in a draft for months, and cannot be fetched again.
         in_use |= {
             draft.id for draft in self.readable(DRAFTS) if draft.manifest.sources[0].download and draft.manifest.maxima
@@ -200,6 +201,7 @@ class Workspace:
         for analysis in self.readable():
             if analysis.id not in in_use:
                 analysis.remove_leftovers()
+                look_for_damage_daily(analysis)
 
     def make_room(self, size: int) -> bool:
         """Whether `size` bytes fit. The trash gives way, oldest first, but only if that is enough."""

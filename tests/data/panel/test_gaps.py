@@ -42,7 +42,7 @@ def test_a_fall_across_a_longer_halt_is_a_caution(tmp_path, days, max_gap):
 
 
 def test_stocks_beside_a_coin_keep_their_mondays(tmp_path):
-    prices = daily_prices().asfreq("D").assign(COIN=lambda table: 100.0 + np.arange(len(table)))
+    prices = daily_prices().asfreq("D").assign(COIN=lambda table: 100 * 1.001 ** np.arange(len(table)))
     maxima = daily_maxima(read(tmp_path, prices.to_csv()))
     assert (maxima.loc[maxima.index.day_of_week == 0, "series"] == 4).sum() == 5  # ZQC lacks one of the six
     assert set(maxima.loc[(maxima.index.day_of_week == 0) & (maxima["ticker"] != "COIN"), "span"]) == {3}

@@ -47,7 +47,9 @@ class Cache:
             except Exception as error:
                 if is_shortage(error):
                     raise
+                # Its bytes are sound, and a lack of memory has many guises. It goes only once another is made.
                 log.warning("making an unreadable cache entry again: %s", path, exc_info=True)
+                continue
             _discard(path)
         return None
 
@@ -56,7 +58,10 @@ class Cache:
         with suppress(OSError):
             partial.parent.mkdir(exist_ok=True)
             save(value, partial)
-            partial.replace(partial.with_name(f"{self.kind}-{key}.{_checksum(partial)}"))
+            entry = partial.with_name(f"{self.kind}-{key}.{_checksum(partial)}")
+            partial.replace(entry)
+            for path in set(self._entries(f"{key}.*")) - {entry}:
+                remove(path)
         _discard(partial)
 
     def keep_only(self, keys: Collection[str]) -> None:

@@ -13,8 +13,8 @@ LEFTOVER_SECONDS = 3600  # longer than any reader holds a snapshot
 def remove_leftovers(folder: Path, manifest: Manifest) -> None:
     """By age, since a change in progress has files that are not named yet."""
     with suppress(Damaged):  # what a damaged page names is not known, so nothing goes
-        named = _maxima_named(manifest) | {entry.id for entry in (*manifest.sources, *manifest.results)}
-        named |= {file.path.stem for file in manifest.page_files()}
+        named = _maxima_named(manifest) | {file.path.stem for file in manifest.page_files()}
+        named |= {source.id for source in manifest.sources} | {saved.id for saved in manifest.results}
         for part, age in {"maxima": LEFTOVER_SECONDS, "pages": DAY, "results": DAY, "sources": DAY}.items():
             for path in older_than(folder / part, age):
                 if path.stem not in named:
