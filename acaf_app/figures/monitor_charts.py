@@ -169,7 +169,7 @@ def _shading(paths: pd.DataFrame) -> list[Trace]:
     step = np.take(steps, np.digitize(np.nan_to_num(chance), steps) - 1)
 
     def sure(risk: str, colour: str) -> list[Trace]:
-        look = {"colour": faded(colour, RARE_OPACITY if risk == rarer else USUAL_OPACITY)}
+        look: dict[str, Any] = {"colour": faded(colour, RARE_OPACITY if risk == rarer else USUAL_OPACITY)}
         look |= _hatch(colour, RARE_OPACITY) if risk == rarer else {}
         key = look if risk == rarer else {"colour": faded(colour, 0.09)}  # the usual shade is too faint for a swatch
         return _shades(paths.index, risk.capitalize(), [((paths["call"] == risk).to_numpy(), look)], key)

@@ -6,7 +6,7 @@ import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, card, graph, muted, notice, row, small_print, table
+from acaf_app.components.blocks import badge, card, folded, graph, muted, notice, row, small_print, table
 from acaf_app.components.context import events_button, overlay_menu
 from acaf_app.components.series import terms_of
 from acaf_app.figures.compare_charts import strips_chart
@@ -20,7 +20,7 @@ from acaf_core.workspace import Analysis, SideBySide, open_overlay
 
 SAME_WEEK = pd.Timedelta(days=7)
 AROUND_A_WAVE = pd.Timedelta(days=45)
-MOST_WAVES = 30
+SHOWN_WAVES, MOST_WAVES = 8, 30
 MOST_LEADS = 3
 KEY = {
     "level": "Risk percentile",
@@ -46,7 +46,7 @@ def verdict(view: SideBySide) -> Component:
         for status, names in by_status.items()
         if names
     ]
-    words = f"After {day(latest)}, {'; '.join(parts)}." if parts else "It is too early to rank the forecasts."
+    words = f"As of {day(latest)}, {'; '.join(parts)}." if parts else "It is too early to rank the forecasts."
     if earlier := [one.manifest.name for one in view.analyses if one not in current]:
         words += f" The data of {_listed(earlier)} end earlier."
     return html.P(words, className="verdict-line")
@@ -71,7 +71,7 @@ def strips_card(view: SideBySide, selection: Selection) -> Component:
         problem,
         html.Ul([html.Li(words, className=look) for look, words in KEY.items()], className="strip-key"),
         graph(chart, "Risk and dominance of each analysis", id="compare-chart"),
-        small_print(f"One risk describes {_listed(weak)} about as well as two, so read little into dominance there.")
+        small_print(f"Read little into dominance in {_listed(weak)}: the evidence for two separate risks is weak.")
         if weak
         else None,
         lead=[
@@ -123,26 +123,31 @@ def _lead_words(lead: Lead, names: dict[str, str]) -> list[Any]:
     counts = f"{first} was first in {lead.led} of {counted(total, 'spell')}, and {second} in {lead.followed}."
     if lead.p_value < SIGNIFICANCE:
         by = f" The median lead is {lead.median_days:g} days (p = {p_value(lead.p_value)})."
-        return [html.Strong(f"{first} tends to lead {second}. "), counts + by]
-    return [html.Strong("No steady leader. "), f"{counts} Luck could give that."]
+        return [html.Strong(f"{first} tends to lead {second}."), f" {counts}{by}"]
+    return [html.Strong(f"No steady leader between {first} and {second}."), f" {counts} Luck could give that."]
 
 
 def _waves_table(waves: pd.DataFrame, analyses: list[Analysis], selection: Selection, label: str) -> list[Any]:
+    """The latest and the longest are in sight, and the next longest are folded away."""
     lengths = waves.groupby("wave")["length"].sum()
-    kept = lengths.nlargest(MOST_WAVES, keep="last").index.union(lengths.index[-1:])
+    ranked = lengths.index[-1:].append(lengths.iloc[:-1].nlargest(MOST_WAVES - 1, keep="last").index)
+    first, rest = (waves[waves["wave"].isin(some)] for some in (ranked[:SHOWN_WAVES], ranked[SHOWN_WAVES:]))
+    shown = _listing(first, analyses, selection, label)
+    if rest.empty:
+        return [shown]
+    shorter = f"{len(ranked) - SHOWN_WAVES} shorter" + (f", of {len(lengths):,} in all" * (len(lengths) > len(ranked)))
+    return [shown, folded(shorter, _listing(rest, analyses, selection, f"{label}: the shorter"))]
+
+
+def _listing(waves: pd.DataFrame, analyses: list[Analysis], selection: Selection, label: str) -> Component:
     rows = []
-    for _, wave in reversed(list(waves[waves["wave"].isin(kept)].groupby("wave"))):
+    for _, wave in reversed(list(waves.groupby("wave"))):
         start, end = wave["start"].min(), wave["end"].max()
         around = f"{start - AROUND_A_WAVE:%Y-%m-%d}..{end + AROUND_A_WAVE:%Y-%m-%d}"
         opening = dcc.Link(day(start), href=selection.href(span=around), className="nowrap")
         rows.append([opening, *(_cell(wave, one) for one in analyses)])
     headings = ["Began", *(one.manifest.name for one in analyses)]
-    return [
-        html.Div(table(headings, rows, "l" * len(headings), label=label, tall=True), className="waves"),
-        small_print(f"The latest and the longest are listed: {len(kept)} of {len(lengths):,}.")
-        if len(kept) < len(lengths)
-        else None,
-    ]
+    return html.Div(table(headings, rows, "l" * len(headings), label=label), className="waves")
 
 
 def _cell(wave: pd.DataFrame, analysis: Analysis) -> Any:

@@ -9,7 +9,7 @@ import pandas as pd
 from acaf_app.components.series import terms_of, whose_loss
 from acaf_app.text.formats import Terms, counted, day, figure, ordinal, percent
 from acaf_core import InputError
-from acaf_core.model import estimator_named, is_degenerate
+from acaf_core.model import is_degenerate
 from acaf_core.risk import Day, Outlook, as_day
 from acaf_core.workspace import Analysis, PastAnalysis, open_suspects
 
@@ -186,16 +186,11 @@ def _rank(percentile: float) -> int:
     return min(99, max(1, int(percentile)))
 
 
-def _names_a_risk(analysis: Analysis) -> bool:
-    """Names given by role still tell calm from stress when one source would fit as well. Others then mean nothing."""
-    return analysis.summary.is_split_supported or estimator_named(analysis.fit.estimator).by_role
-
-
 def _which_risk(analysis: Analysis) -> Sentence:
     outlook = analysis.summary.outlook
     if not outlook.call:
         return []
-    if not _names_a_risk(analysis):
+    if not analysis.summary.names_a_risk:
         return [Key("No dominant risk is named"), ", as one source of risk explains these data as well as two."]
     if is_degenerate(analysis.fit):  # its chances and dates would lend it a precision that it lacks
         leaning = "" if outlook.call == "unclear" else f", but leans to {RISKS[outlook.call]} risk"
@@ -271,7 +266,7 @@ def _risk_fact(analysis: Analysis) -> Fact:
     if not outlook.call:
         return Fact("Tail index α", figure(outlook.alpha1.value), "Lower is riskier", "alpha")
     indices = f"α₁ {figure(outlook.alpha1.value)} · α₂ {figure(outlook.alpha2.value)}"
-    call = outlook.call.capitalize() if _names_a_risk(analysis) else "Not named"
+    call = outlook.call.capitalize() if analysis.summary.names_a_risk else "Not named"
     doubt = " · unreliable fit" if is_degenerate(analysis.fit) else ""
     return Fact("Dominant risk", call, indices + doubt, "dominant")
 

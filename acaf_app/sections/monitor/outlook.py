@@ -93,6 +93,6 @@ def what_if_table(analysis: Analysis, typed: float) -> Component:
     ]
     if now.status and then.status:
         rows.append(["Status", now.status.capitalize(), then.status.capitalize()])
-    if now.call and then.call:
+    if now.call and then.call and analysis.summary.names_a_risk:
         rows.append(["Dominant risk", now.call.capitalize(), then.call.capitalize()])
     return table(["Outlook", "Now", after], rows, "lrr", label="What if")

@@ -76,7 +76,7 @@ def _state(analysis: Analysis) -> str:
 def _row(analysis: Analysis, attention: Attention, is_busy: bool) -> list[Any]:
     summary, name = analysis.summary, analysis.manifest.name
     tags = [badge("Simulated", "info")] * bool(analysis.manifest.example) + [badge("Working", "info")] * is_busy
-    call = summary.outlook.call if summary.is_split_supported else None
+    call = summary.outlook.call if summary.names_a_risk else None
     return [
         [
             row(dcc.Link(name, href=analysis_url(analysis.id), className="name"), *tags),
@@ -125,7 +125,7 @@ def _last_worst(analysis: Analysis) -> list[Any]:
     value, breadth = summary.outlook.last_value, summary.outlook.breadth
     words = "No fall" if terms.is_loss and value <= 0 else [html.Strong(terms.value(value)), " ", summary.last_source]
     if breadth is not None:
-        detail = f"{percent(breadth)} of names fell unusually far"
+        detail = f"{percent(breadth) + ' of names' if breadth else 'No name'} fell unusually far"
     else:
         detail = terms.worst.capitalize() + ("" if terms.period == "day" else f" of the {terms.period}")
     return [html.Div(words), small_print(detail)]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from acaf_core.model import Fit, dynamics_of, path_bands, split_supported
+from acaf_core.model import Fit, dynamics_of, estimator_named, path_bands, split_supported
 from acaf_core.risk import (
     Day,
     Gauge,
@@ -45,6 +45,12 @@ class Summary:
     recent_forecasts: list[float]
     last_source: str = ""  # the ticker or time behind the last value
     previous_percentile: float | None = None  # the `risk_percentile` of the forecast for the last day
+    is_named_by_role: bool = False
+
+    @property
+    def names_a_risk(self) -> bool:
+        """Names by role still tell calm from stress when one source would fit as well. Others then mean nothing."""
+        return self.is_split_supported or self.is_named_by_role
 
     @property
     def recent_index(self) -> pd.Index:
@@ -76,4 +82,5 @@ def summarise(fit: Fit, history: pd.DataFrame, signals: PanelSignals | None = No
         recent_forecasts=history["var99"].dropna().iloc[-RECENT_DAYS:].tolist(),
         last_source=str(last["source"]),
         previous_percentile=None if pd.isna(last["risk_percentile"]) else float(last["risk_percentile"]),
+        is_named_by_role=estimator_named(fit.estimator).by_role,
     )
