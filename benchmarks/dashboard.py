@@ -1,5 +1,6 @@
 """How long an analyst waits, in Chromium, against a warm server."""
 
+import shutil
 import statistics
 import time
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser, Page
 
+from acaf_core.workspace import new_id
 from benchmarks.measure import report
 from tests.support.browser import button, choose_files, chromium, watched_page
 from tests.support.samples import maxima_csv
@@ -23,6 +25,7 @@ OF_505_NAMES = {
     "Data page": ("/data", "#largest-detail .js-line", 2),
     "Names page": ("/names", "main:has(#names .ag-row) #name-chart .js-line", 2),
 }
+ANALYSES = 200
 SETTLING_SECONDS = 30  # the time that a new server is given to compile
 
 
@@ -94,8 +97,22 @@ def _on_a_warm_server(server: Server, page: Page, sp500: Path) -> None:
         )
 
 
+def _many_analyses(server: Server, page: Page, prices: Path) -> None:
+    names = ("dow30.csv.gz", "us_banks.csv.gz", "us_financials.csv.gz")
+    ids = [server.create((prices / name).read_bytes(), name, estimator="steady") for name in names]
+    compare = f"{server.url}/compare?analyses={','.join(ids)}"
+    report("Compare page of three, from a blank tab", _warm(_fresh_load, page, compare, ".js-line"), 2, " s")
+    shelf = server.data / "analyses"
+    for _ in range(ANALYSES - len(list(shelf.iterdir()))):
+        shutil.copytree(shelf / ids[-1], shelf / new_id())
+    first = f"{_fresh_load(page, server.url, '#analyses .name'):.2f} s the first time"
+    overview = _warm(_fresh_load, page, server.url, "#analyses .name")
+    report(f"overview of {ANALYSES} analyses, from a blank tab", overview, 1, " s", first)
+
+
 def main(data: Path) -> None:
     with chromium() as browser:
         report("the first example, click to chart", _first_example(browser), 5, " s")
         with TemporaryDirectory() as folder, Server(Path(folder), workers=3) as server, watched_page(browser) as page:
             _on_a_warm_server(server, page, data / "prices" / "sp500.csv.gz")
+            _many_analyses(server, page, data / "prices")
