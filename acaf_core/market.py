@@ -57,6 +57,10 @@ class Market:
         """Where things stand after the last day. The fit may have been made on fewer days."""
         return risk.outlook(fit, self._maxima["q"], signals=self._signals)
 
+    def horizons(self, fit: model.Fit) -> tuple[risk.HorizonLoss, ...]:
+        """The worst single day of the next 5, and of the next 20."""
+        return risk.horizon_losses(fit, self._maxima["q"], signals=self._signals)
+
     def backtest(self, *, progress: Progress = silent, **options: Any) -> risk.Backtest:
         """`options` are the fields of `BacktestOptions`."""
         return risk.backtest(self._maxima["q"], risk.BacktestOptions(**options), progress, signals=self._signals)

@@ -5,9 +5,10 @@ from typing import Any
 from dash import Input, Output, callback, no_update, register_page
 from dash.development.base_component import Component
 
+from acaf_app.components.blocks import columns
 from acaf_app.components.damage import damage_notice
 from acaf_app.roles import only_reads
-from acaf_app.sections import track_record
+from acaf_app.sections.backtest import crises, findings, track_record
 from acaf_app.services import workspace
 from acaf_app.shell.frame import analysis_frame, page
 from acaf_core.workspace import Analysis, Damaged
@@ -16,11 +17,11 @@ register_page(__name__, path_template="/analysis/<analysis_id>/backtest", title=
 
 
 @page("analysis_id")
-def layout(analysis_id: str) -> Component:
-    return analysis_frame(analysis_id, "backtest", _body)
+def layout(analysis_id: str, events: str = "all") -> Component:
+    return analysis_frame(analysis_id, "backtest", lambda analysis: _body(analysis, events))
 
 
-def _body(analysis: Analysis) -> list[Any]:
+def _body(analysis: Analysis, events: str) -> list[Any]:
     try:
         result = analysis.backtest
     except Damaged as damage:
@@ -31,7 +32,10 @@ def _body(analysis: Analysis) -> list[Any]:
         track_record.verdict_card(analysis, result),
         track_record.backtest_form(analysis, result),
         track_record.breaches_card(analysis),
+        crises.crises_card(analysis, result, events),
+        columns(findings.parts_card(result), findings.horizons_card(analysis, result)),
         track_record.scores_card(result),
+        findings.watch_card(result),
         track_record.real_time_card(analysis, result),
         track_record.drift_card(analysis, result),
         track_record.incidents_card(analysis, result),

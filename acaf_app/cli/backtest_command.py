@@ -1,38 +1,24 @@
 """`acaf backtest`: would the forecasts have worked?"""
 
 import argparse
+import io
 import json
-import math
 import sys
-import textwrap
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
 
 from acaf_app.cli.inputs import add_input_arguments, read_input
+from acaf_app.text.backtest_json import backtest_json
+from acaf_app.text.backtest_text import backtest_text
+from acaf_app.text.plain_text import spreadsheet_safe
 from acaf_core import InputError
+from acaf_core.data import Limits, read_events
 from acaf_core.market import Market
 from acaf_core.model import ESTIMATORS, MODELS
 from acaf_core.progress import silent
-from acaf_core.risk import Backtest, BacktestOptions, as_day
+from acaf_core.risk import BacktestOptions
 
-_HEADINGS = {
-    "level": "Level",
-    "method": "Method",
-    "breaches": "Breaches",
-    "expected": "Expected",
-    "kupiec_p": "Kupiec",
-    "christoffersen_p": "Christoffersen",
-    "dynamic_quantile_p": "DQ",
-    "shortfall_p": "ES",
-    "loss_ratio": "Loss ratio",
-    "diebold_mariano_p": "DM",
-    "basel": "Basel",
-}
-_KEY = """Tests show p-values: under 0.05 fails, and - means the test cannot be made. DQ: dynamic quantile. ES: expected
-shortfall. Loss ratio: error over that of `filtered`, so under 1 is better. DM: whether that ratio differs from 1."""
+_NO_WATCH = "--watch: a watch list needs the prices or returns of two names or more. Leave the flag out."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,58 +31,52 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the verdict and scores as JSON")
     add("--forecasts", type=Path, metavar="FILE", help="write every forecast as CSV: date,q,method,level,var,es")
     add("--watch", type=Path, metavar="FILE", help="write each day's five likeliest names as CSV: date,ticker,chance")
+    add("--events", type=Path, metavar="FILE", help="score dominance against these (date,name), not the built-in ones")
     add_input_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     options = BacktestOptions(**{field.name: getattr(arguments, field.name) for field in fields(BacktestOptions)})
-    files = {name: path for name in ("forecasts", "watch") if (path := getattr(arguments, name))}
-    for name, path in files.items():
-        if not path.parent.is_dir():
-            raise InputError(f"--{name}: there is no folder {path.parent}. Create it, or choose another.")
+    _check_outputs(arguments)
+    events = read_events(arguments.events, Limits.from_environment()) if arguments.events else None
     panel, exclusions = read_input(arguments)
+    if arguments.watch and (panel.reading.content == "maxima" or len(panel.names) < 2):
+        raise InputError(_NO_WATCH)
     progress = _show_progress if sys.stderr.isatty() else silent
     result = Market(panel, tuple(exclusions)).backtest(progress=progress, **asdict(options))
     if sys.stderr.isatty():
         print("\r\033[K", end="", file=sys.stderr)
-    if "watch" in files and result.watch is None:
-        raise InputError("--watch: a watch list needs the prices or returns of two names or more. Leave the flag out.")
-    for name, path in files.items():
-        getattr(result, name).to_csv(path, index=False, lineterminator="\n")
-    print(_as_json(result) if arguments.json else _as_text(result))
+    if arguments.watch:
+        if result.watch is None:
+            raise InputError(_NO_WATCH)
+        watch = result.watch.assign(ticker=result.watch["ticker"].map(spreadsheet_safe))
+        watch.to_csv(arguments.watch, index=False, lineterminator="\n")
+    if arguments.forecasts:
+        result.forecasts.to_csv(arguments.forecasts, index=False, lineterminator="\n")
+    # The built-in events are those of markets, and ready maxima may be of anything.
+    crises = result.crises(events) if arguments.events or panel.is_loss else None
+    if arguments.events and crises is None:
+        cause = "none falls among the days tested" if result.can_mark_crises else "that needs dates and two risks"
+        print(f"Caution: The events were not scored: {cause}.", file=sys.stderr)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # events in any script, whatever the locale
+        sys.stdout.reconfigure(encoding="utf-8")
+    if arguments.json:
+        print(json.dumps(backtest_json(result, crises), indent=2, allow_nan=False))
+    else:
+        print(backtest_text(result, crises))
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    taken = {path.resolve() for path in [*arguments.inputs, arguments.events] if path}
+    for flag, path in {"--forecasts": arguments.forecasts, "--watch": arguments.watch}.items():
+        if path is None:
+            continue
+        if not path.parent.is_dir():
+            raise InputError(f"{flag}: there is no folder {path.parent}. Create it, or choose another.")
+        if path.resolve() in taken and not path.is_char_device():
+            raise InputError(f"{flag} would write over {path}, which this command also uses. Choose another name.")
+        taken.add(path.resolve())
 
 
 def _show_progress(fraction: float, message: str) -> None:
     print(f"\r\033[K{fraction:4.0%} {message}", end="", file=sys.stderr, flush=True)
-
-
-def _as_json(result: Backtest) -> str:
-    tables = {name: _records(getattr(result, name)) for name in ("scores", "failures", "below_mu")}
-    summary = {"options": result.options, "grade": result.grade, "verdict": result.verdict}
-    return json.dumps(summary | tables, indent=2, allow_nan=False, default=as_day)
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [
-        {name: None if isinstance(value, float) and not math.isfinite(value) else value for name, value in row.items()}
-        for row in table.to_dict("records")
-    ]
-
-
-def _as_text(result: Backtest) -> str:
-    table = result.scores.sort_values("level", kind="stable")[list(_HEADINGS)].rename(columns=_HEADINGS)
-    formats = {"Level": "{:.0%}".format, "Expected": "{:.1f}".format, "Loss ratio": "{:#.4g}".format}
-    problems = [
-        f"The {row.model} fit for {as_day(row.date)} failed, so the last good one, if any, was kept. {row.reason}"
-        for row in result.failures.itertuples()
-    ] + [
-        f"On {as_day(row.date)} the value {row.q:.4g} was below the least the {row.model} fit allowed, {row.mu:.4g}."
-        for row in result.below_mu.itertuples()
-    ]
-    parts = [
-        "\n".join(textwrap.fill(sentence, 120) for sentence in result.verdict),
-        table.to_string(index=False, formatters=formats, float_format="{:.3f}".format, na_rep="-"),
-        _KEY,
-        "\n".join(problems),
-    ]
-    return "\n\n".join(filter(None, parts))

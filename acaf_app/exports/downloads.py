@@ -1,5 +1,6 @@
 """What can be taken away: tables as CSV or Excel, and the report."""
 
+import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -40,18 +41,23 @@ def issued_table(analysis: Analysis) -> pd.DataFrame:
     return _dated(forecast_record(analysis))
 
 
-def _backtest(analysis: Analysis) -> Backtest:
+def latest_backtest(analysis: Analysis) -> Backtest:
     if analysis.backtest is None:
         raise NotFound("This analysis has no backtest yet. Run one first.")
     return analysis.backtest
 
 
 def _forecasts(analysis: Analysis) -> pd.DataFrame:
-    return _dated(_backtest(analysis).forecasts)
+    return _dated(_finite(latest_backtest(analysis).forecasts))
 
 
 def _scores(analysis: Analysis) -> pd.DataFrame:
-    return _backtest(analysis).scores
+    return _finite(latest_backtest(analysis).scores)
+
+
+def _finite(table: pd.DataFrame) -> pd.DataFrame:
+    """A backtest stored by an earlier version may hold a forecast that overflowed."""
+    return table.replace([math.inf, -math.inf], math.nan)
 
 
 def _csv(table: Callable[[Analysis], pd.DataFrame]) -> Callable[[Analysis], bytes]:

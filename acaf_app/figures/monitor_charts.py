@@ -104,7 +104,7 @@ def _title(place: str, text: str) -> dict[str, Any]:
 
 
 def _tail_strip(x: list[Any], paths: pd.DataFrame, tails: dict[str, tuple[str, str, float]], splits: bool) -> Strip:
-    traces = _shading(paths) if splits else []
+    traces = shading(paths) if splits else []
     for column, (_, colour, _) in tails.items():
         traces += path_band(paths, column, colour, **BAND)
     for column, (name, colour, width) in tails.items():
@@ -161,7 +161,7 @@ def _tails(paths: pd.DataFrame, splits: bool) -> dict[str, tuple[str, str, float
     return {column: (name.split()[-1], colour, width) for column, (name, colour, width) in RISKS.items()}
 
 
-def _shading(paths: pd.DataFrame) -> list[Trace]:
+def shading(paths: pd.DataFrame) -> list[Trace]:
     """Each day by its chance that the exopathic risk dominates. The rarer of the two risks is hatched where sure."""
     rarer = "endopathic" if (paths["dominant"] == "exopathic").mean() > 0.5 else "exopathic"
     chance, is_unclear = paths["p_exopathic"].to_numpy(), (paths["call"] == "unclear").to_numpy()

@@ -104,7 +104,7 @@ GUIDE = {
         ),
         "horizon": (
             "The next 5 and 20 days, and what-if",
-            "The first is the largest single day's loss within the span, found by simulating many futures; it is not "
+            "The first is the largest single day's loss within the span, by the same forecast; it is not "
             "a sum of losses. The what-if shows how the outlook would stand after a loss that you choose.",
         ),
         "stale": (
@@ -241,6 +241,12 @@ GUIDE = {
             "the dynamic quantile test whether they could have been foreseen. The shortfall test asks whether they "
             "were as large as forecast. Quantile loss scores overall accuracy, and Diebold-Mariano says whether a "
             "difference in it is more than luck. Basel's green, yellow and red grade the number of breaches.",
+        ),
+        "crises": (
+            "Did dominance mark the crises?",
+            "Each episode, as it would have been called at the time, is set against dated events: the built-in ones, "
+            "or yours. So is a plain rule that needs no model, volatility in its top 3%. The plain rule often does as "
+            "well or better, and the page says so when it does.",
         ),
         "real-time": (
             "Real time, hindsight and drift",

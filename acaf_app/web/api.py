@@ -7,11 +7,12 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request
 from flask.typing import ResponseReturnValue
 
-from acaf_app.exports.downloads import issued_table, paths_table
+from acaf_app.exports.downloads import issued_table, latest_backtest, paths_table
 from acaf_app.jobs.records import Job
 from acaf_app.locations import analysis_url, url
 from acaf_app.sections.monitor.briefing import briefing
 from acaf_app.services import jobs, workspace
+from acaf_app.text.backtest_json import backtest_json
 from acaf_app.text.json_rows import json_rows
 from acaf_app.web import api_views
 from acaf_app.web.transfers import delete_with_jobs, open_as_asked, send_download, start_draft
@@ -135,7 +136,14 @@ def start_job(analysis_id: str) -> ResponseReturnValue:
 def read_outlook(analysis_id: str) -> ResponseReturnValue:
     analysis = open_as_asked(analysis_id)
     more = {"stale": analysis.is_stale, "is_loss": analysis.manifest.is_loss, "briefing": briefing(analysis).text}
-    return jsonify(asdict(analysis.summary.outlook) | more)
+    return jsonify(asdict(analysis.summary.outlook) | more | {"horizons": analysis.summary.horizons})
+
+
+@api.get("analyses/<analysis_id>/backtest")
+def read_backtest(analysis_id: str) -> ResponseReturnValue:
+    analysis = workspace().open_fitted(analysis_id)
+    crises = operations.scored_crises(workspace(), analysis, request.args.get("events", "all"))
+    return jsonify(backtest_json(latest_backtest(analysis), crises))
 
 
 @api.get("analyses/<analysis_id>/briefing")

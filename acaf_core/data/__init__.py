@@ -20,7 +20,7 @@ from acaf_core.data.panel.suspicion import (
 )
 from acaf_core.data.reader import fingerprints, read_panel
 from acaf_core.data.repairs import ABOUT_COLUMNS, Repair, some
-from acaf_core.data.side_files import read_dated_values, read_groups
+from acaf_core.data.side_files import read_dated_values, read_events, read_groups
 from acaf_core.data.tables.answers import COLUMN_OPTIONS, UNHEADED
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""Files that accompany the prices: an outside series, and a list of each ticker's group."""
+"""Files that accompany the prices: an outside series, dated events, and a list of each ticker's group."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -31,6 +31,21 @@ def read_dated_values(path: Path, limits: Limits) -> pd.Series:
     if not panel.is_dated:
         raise InputError("The series has no dates. Give a file with two columns, such as date,value.")
     return daily_maxima(panel)["q"]
+
+
+def read_events(path: Path, limits: Limits) -> pd.DataFrame:
+    """`date` and `name`, from the first two columns. A first row with no digit in its first cell is the heading."""
+    with open_sources([path], limits) as (source, *others):
+        if others:
+            raise InputError("Give one file of events, with the columns date and name.")
+        rows = [[cell.strip() for cell in row] for row in _rows(source) if any(map(str.strip, row))]
+    rows = rows[1:] if rows and not re.search(r"\d", rows[0][0]) else rows
+    events = pd.DataFrame([[*row, ""][:2] for row in rows], columns=["date", "name"], dtype="str")
+    dates = pd.to_datetime(events["date"].str.extract(r"^(\d{4}-\d\d-\d\d)(?:$|[ T])")[0], errors="coerce")
+    if events.empty or dates.isna().any():
+        fault = "It lists no event" if events.empty else f'"{events["date"][dates.isna()].iloc[0][:40]}" is not a date'
+        raise InputError(f"{source.name}: {fault}. Write a row for each, such as: 2020-03-12,COVID-19 crash")
+    return events.assign(date=dates).drop_duplicates()
 
 
 def read_groups(path: Path, tickers: Sequence[str], limits: Limits) -> dict[str, str]:

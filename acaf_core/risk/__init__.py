@@ -7,7 +7,7 @@ from acaf_core.risk.backtesting.calibrated import PART_TITLES
 from acaf_core.risk.backtesting.crises import NEAR_DAYS, RULE_TITLES, CrisisRecord
 from acaf_core.risk.backtesting.replay import Backtest, backtest
 from acaf_core.risk.backtesting.schedule import BacktestOptions
-from acaf_core.risk.backtesting.scores import FAILS_BELOW, METHOD_TITLES, TEST_MEANINGS
+from acaf_core.risk.backtesting.scores import FAILS_BELOW, METHOD_TITLES, SIGNIFICANT, TEST_MEANINGS
 from acaf_core.risk.cross_section.digest import SIGNALS_VERSION, PanelSignals, panel_signals
 from acaf_core.risk.cross_section.drivers import (
     LATELY,
@@ -28,7 +28,7 @@ from acaf_core.risk.cross_section.watching import (
     watch_record,
 )
 from acaf_core.risk.days import Day, as_day, is_stale
-from acaf_core.risk.dominance import SURE, episodes, spells
+from acaf_core.risk.dominance import SURE, calls, episodes, spells
 from acaf_core.risk.events import market_events
 from acaf_core.risk.forecasting.empirical import LEVELS
 from acaf_core.risk.forecasting.forecasts import forecast_history, warm_up

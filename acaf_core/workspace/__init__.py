@@ -38,7 +38,7 @@ from acaf_core.workspace.importing import (
     read_draft,
 )
 from acaf_core.workspace.lab import LabRun, complete_run, create_run, list_runs, open_run, remove_run
-from acaf_core.workspace.modelling import backtest_analysis, fit_analysis, measure_volatility
+from acaf_core.workspace.modelling import EVENT_SETS, backtest_analysis, fit_analysis, measure_volatility, scored_crises
 from acaf_core.workspace.ranking import Broken, is_live, mark_historical, rank_analyses
 from acaf_core.workspace.refreshing import PartialDownload, is_partial_better_than_none, is_refresh_due, refresh
 from acaf_core.workspace.reviewing import (

@@ -7,13 +7,16 @@ from typing import Any
 from acaf_core.errors import InputError
 from acaf_core.model import fit, fit_record, mean_garch_volatility
 from acaf_core.progress import Progress, portion, silent
-from acaf_core.risk import BacktestOptions, backtest
+from acaf_core.risk import BacktestOptions, CrisisRecord, backtest
+from acaf_core.workspace.context.events import known_events
 from acaf_core.workspace.editing import checked_name, described_fit, with_name
 from acaf_core.workspace.history import checked_reason, recorded
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import commit_result
 from acaf_core.workspace.storage.manifest import Manifest, Saved
 from acaf_core.workspace.storage.store import Workspace
+
+EVENT_SETS = {"all": "All events", "built-in": "Built-in", "own": "Yours"}
 
 
 def fit_analysis(
@@ -56,6 +59,15 @@ def backtest_analysis(
     options = BacktestOptions(**choices, model=analysis.fit.model, estimator=analysis.fit.estimator)
     result = backtest(analysis.q, options, progress, threads, analysis.signals)
     return commit_result(workspace, analysis, "backtest", result, _study("Ran a backtest."))
+
+
+def scored_crises(workspace: Workspace, analysis: Analysis, events: str = "all") -> CrisisRecord | None:
+    """The latest backtest against one of `EVENT_SETS` as it is today, so a new event needs no new backtest."""
+    if events not in EVENT_SETS:
+        raise InputError(f'"events" must be one of: {", ".join(EVENT_SETS)}.')
+    known = known_events(workspace, analysis)
+    chosen = known if events == "all" else known[known["own"] == (events == "own")]
+    return analysis.backtest.crises(chosen) if analysis.backtest else None
 
 
 def measure_volatility(workspace: Workspace, analysis_id: str, progress: Progress = silent) -> Analysis:

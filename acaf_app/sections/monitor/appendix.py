@@ -4,7 +4,7 @@ from dash.development.base_component import Component
 
 from acaf_app.components.blocks import card, facts
 from acaf_app.components.series import describe_series, terms_of
-from acaf_app.sections import track_record
+from acaf_app.sections.backtest import track_record
 from acaf_app.sections.data.reading import chosen_options
 from acaf_app.sections.data.updates import source_name
 from acaf_app.sections.guide import GUIDE

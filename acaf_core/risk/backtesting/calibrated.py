@@ -25,10 +25,10 @@ from acaf_core.risk.forecasting.drivers import volatility_drivers
 from acaf_core.risk.forecasting.empirical import FILTER_WEIGHT, LEVELS, Tail, filtered, recent_size
 
 PART_TITLES = {
-    "maxima": "The maxima's own past, calibrated",
-    "panel": "With the volatilities of all the prices",
-    "calendar": "With the weekday and the time of quarter",
-    "model": "With the steady model's quantile",
+    "maxima": "The maxima's own past",
+    "panel": "The volatilities of all the prices",
+    "calendar": "The weekday and time of quarter",
+    "model": "The model's quantile",
 }
 _REWORK_DAYS = 25  # a refit reworks the whole past, as on the monitor, but no more often than this
 

@@ -25,6 +25,7 @@ class CrisisRecord:
     verdict: str
     rules: pd.DataFrame  # rule, events, hits, hits_by_luck, median_lead, alarms, false_alarms, share_of_days
     events: pd.DataFrame  # date, name, and each rule's lead under its name
+    alarms: pd.DataFrame  # by date, a column for each rule: whether it was on
 
 
 def is_volatile(q: pd.Series, signals: PanelSignals | None) -> np.ndarray:
@@ -35,10 +36,7 @@ def is_volatile(q: pd.Series, signals: PanelSignals | None) -> np.ndarray:
 
 
 def score_alarms(real_time: pd.DataFrame, events: pd.DataFrame | None) -> CrisisRecord | None:
-    days = pd.Index(real_time["date"])
-    if not isinstance(days, pd.DatetimeIndex) or (real_time["dominant"] == "").all():
-        return None
-    days = days.tz_localize(None).normalize()
+    days = pd.DatetimeIndex(real_time["date"]).tz_localize(None).normalize()
     events = _dated(market_events(days) if events is None else events)
     events = events[events["date"].between(days[0], days[-1])].sort_values("date", kind="stable", ignore_index=True)
     if events.empty:
@@ -51,7 +49,7 @@ def score_alarms(real_time: pd.DataFrame, events: pd.DataFrame | None) -> Crisis
         events[rule], score = _score(is_on.to_numpy(bool), rows)
         scores.append({"rule": rule} | score)
     table = pd.DataFrame(scores)
-    return CrisisRecord(_verdict(table), table, events)
+    return CrisisRecord(_verdict(table), table, events, pd.DataFrame(alarms).set_axis(days))
 
 
 def _dated(events: pd.DataFrame) -> pd.DataFrame:
@@ -65,7 +63,10 @@ def _dated(events: pd.DataFrame) -> pd.DataFrame:
 
 
 def _score(is_on: np.ndarray, events: np.ndarray) -> tuple[np.ndarray, dict[str, object]]:
-    """An alarm marks an event if it is on within `NEAR_DAYS` of it, and is false if it marks none."""
+    """An alarm marks an event if it is on within `NEAR_DAYS` of it, and is false if it marks none.
+
+    One that is on from the first day is never false, since its cause came before the test.
+    """
     starts, stops = spells(is_on).T
     away = np.maximum(np.maximum(starts - events[:, None], events[:, None] - (stops - 1)), 0)
     marks, leads = away <= NEAR_DAYS, np.full(len(events), np.nan)
@@ -79,7 +80,7 @@ def _score(is_on: np.ndarray, events: np.ndarray) -> tuple[np.ndarray, dict[str,
         "hits_by_luck": float(len(events) * is_near.mean()),
         "median_lead": float(np.median(leads[hit])) if hit.any() else np.nan,
         "alarms": len(starts),
-        "false_alarms": int((~marks.any(axis=0)).sum()),
+        "false_alarms": int((~marks.any(axis=0) & (starts > 0)).sum()),
         "share_of_days": float(is_on.mean()),
     }
 
@@ -89,7 +90,7 @@ def _verdict(rules: pd.DataFrame) -> str:
 
     def record(rule: dict) -> str:
         false = rule["false_alarms"]
-        return f"{rule['hits']}, with {false or 'no'} false alarm{'' if false == 1 else 's'}"
+        return f"{rule['hits'] or 'none'}, with {false or 'no'} false alarm{'' if false == 1 else 's'}"
 
     count = ours["events"]
     sentence = f"Of {count} dated event{'' if count == 1 else 's'}, exopathic dominance marked {record(ours)}."
@@ -97,7 +98,9 @@ def _verdict(rules: pd.DataFrame) -> str:
         return sentence
     (plain,) = others
     gains = ours["hits"] - plain["hits"], plain["false_alarms"] - ours["false_alarms"]
-    if min(gains) >= 0 and max(gains) > 0:
+    if not ours["hits"] and not plain["hits"]:
+        outcome = "Neither was of use here."
+    elif min(gains) >= 0 and max(gains) > 0:
         outcome = "Dominance did better."
     elif max(gains) <= 0 and min(gains) < 0:
         outcome = "The plain rule did better."

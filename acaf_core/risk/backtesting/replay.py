@@ -44,12 +44,17 @@ class Backtest:
     watch: pd.DataFrame | None = None  # date, ticker, chance: each day's five likeliest to be its worst
     watch_record: dict[str, Any] | None = None  # the fields of a WatchRecord
 
+    @property
+    def can_mark_crises(self) -> bool:
+        """Whether the days have dates and the model splits risk."""
+        return self.real_time["date"].dtype.kind == "M" and bool((self.real_time["dominant"] != "").any())
+
     def crises(self, events: pd.DataFrame | None = None) -> CrisisRecord | None:
         """Real-time dominance and a plain rule against dated events (`date`, `name`), or else the built-in ones.
 
-        None if no event falls among the days tested, or the model does not split risk.
+        None if no event falls among the days tested, or it cannot mark crises.
         """
-        return score_alarms(self.real_time, events)
+        return score_alarms(self.real_time, events) if self.can_mark_crises else None
 
 
 def backtest(
@@ -86,8 +91,8 @@ def backtest(
     tails |= {"historical": [historical(values[:-1], start)], "filtered": [filtered(values[:-1], start)]}
     tested = pd.DataFrame({"date": series.index[start:], "q": values[start:]})
     forecasts = _forecast_table(tested, tails)
-    scores = score(forecasts)
-    grade, sentences = verdict(scores)
+    scores, parts = score(forecasts), score_parts(series, signals, issued.tail)
+    grade, sentences = verdict(scores, parts)
     dates = series.index[[window.split for window in schedule]]
     real_time = _real_time(tested, states[options.model], chosen, MODELS[options.model].splits_risk)
     record = signals and watch_record(signals, series.index[start], series.index[-1])
@@ -102,7 +107,7 @@ def backtest(
         drift=_drift(dates, chosen),
         failures=_failures(dates, refits),
         below_mu=_below_mu(tested, states),
-        parts=score_parts(series, signals, issued.tail),
+        parts=parts,
         horizons=score_horizons(values, issued.horizons),
         watch=None if watch is None else watch[watch["date"].isin(tested["date"])].reset_index(drop=True),
         watch_record=asdict(record) if record else None,

@@ -40,7 +40,8 @@ TEST_MEANINGS = {
 
 # A verdict rests on several tests at two levels, and one of them would often fail by luck. So they share a 5% chance
 # of wronging a perfect forecast: half for the two counts, and half for the six stricter tests.
-_COUNT, _STRICTER = 0.025 / 2, 0.025 / 6
+SIGNIFICANT = 0.05
+_COUNT, _STRICTER = SIGNIFICANT / 2 / 2, SIGNIFICANT / 2 / 6
 FAILS_BELOW = {
     "kupiec_p": _COUNT,
     "christoffersen_p": _COUNT,

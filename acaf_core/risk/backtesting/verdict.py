@@ -4,15 +4,15 @@ from typing import Any
 
 import pandas as pd
 
-from acaf_core.risk.backtesting.scores import FAILS_BELOW, METHOD_TITLES
+from acaf_core.risk.backtesting.calibrated import PART_TITLES
+from acaf_core.risk.backtesting.scores import FAILS_BELOW, METHOD_TITLES, SIGNIFICANT
 
-_SIGNIFICANT = 0.05
 _FEW_DAYS = 250
 _SAME = 0.0005
 _EXPLODED = 2  # times the rival's loss
 
 
-def verdict(scores: pd.DataFrame) -> tuple[str, list[str]]:
+def verdict(scores: pd.DataFrame, parts: pd.DataFrame | None = None) -> tuple[str, list[str]]:
     """A grade (`good`, `mixed`, `poor` or `unclear`) and sentences, of which the first is the headline."""
     shown, plain = (list(scores[scores["method"] == method].itertuples()) for method in ("calibrated", "acaf"))
     grade, headline = _headline(shown)
@@ -20,6 +20,8 @@ def verdict(scores: pd.DataFrame) -> tuple[str, list[str]]:
     if shown[0].days < _FEW_DAYS:  # the finer tests have too little to go on
         return grade, sentences
     sentences += [*_weaknesses(shown), _accuracy("the monitor's forecast", shown)]
+    if parts is not None and parts["gain"].notna().all():
+        sentences.append(_contributions(parts))
     if plain:
         missed = [f"{_too(row)} breaches at {row.level:.0%}" for row in plain if _fails(row, "kupiec_p")]
         count = f"It had {' and '.join(missed)}." if missed else "Its number of breaches was within chance."
@@ -34,7 +36,7 @@ def _headline(rows: list[Any]) -> tuple[str, str]:
         return "poor", f"The monitor's forecast understated the risk at {_levels(understated)}."
     if rows[0].days < _FEW_DAYS:
         return "unclear", f"Too few forecasts were tested ({rows[0].days}) to tell a good forecast from a bad one."
-    beaten = any(row.loss_ratio > 1 and row.diebold_mariano_p < _SIGNIFICANT / len(rows) for row in rows)
+    beaten = any(row.loss_ratio > 1 and row.diebold_mariano_p < SIGNIFICANT / len(rows) for row in rows)
     if missed:
         return "poor" if beaten else "mixed", f"The monitor's forecast was too cautious at {_levels(missed)}."
     if beaten:
@@ -94,7 +96,18 @@ def _comparison(row: Any) -> str:
 def _certainty(row: Any) -> str:
     if row.loss_ratio > _EXPLODED or abs(row.loss_ratio - 1) < _SAME or pd.isna(row.diebold_mariano_p):
         return ""
-    return " (a clear difference)" if row.diebold_mariano_p < _SIGNIFICANT else " (which could be chance)"
+    return " (a clear difference)" if row.diebold_mariano_p < SIGNIFICANT else " (which could be chance)"
+
+
+def _contributions(parts: pd.DataFrame) -> str:
+    gains = parts.groupby("part", sort=False)["gain"].mean()
+    told = [
+        f"{PART_TITLES[str(part)].lower()} {'cut' if gain > 0 else 'raised'} it by {abs(gain):.1%}"
+        if abs(gain) >= _SAME
+        else f"{PART_TITLES[str(part)].lower()} left it the same"
+        for part, gain in gains.items()
+    ]
+    return f"That error, part by part and over both levels: {'; '.join(told)}."
 
 
 def _winners(scores: pd.DataFrame) -> str:

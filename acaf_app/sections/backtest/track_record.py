@@ -66,11 +66,12 @@ def verdict_card(analysis: Analysis, result: Backtest) -> Component:
         analysis.fit.model,
         analysis.fit.estimator,
     )
-    outdated = (
-        None
-        if is_current
-        else notice("info", "The data or the model has changed since.", "Run the backtest again to cover that.")
-    )
+    outdated = None
+    if result.parts is None:
+        mend = "Its forecast and its tests were not today's. Run it again to test what the monitor now shows."
+        outdated = notice("warn", "An earlier version made this backtest.", mend)
+    elif not is_current:
+        outdated = notice("info", "The data or the model has changed since.", "Run the backtest again to cover that.")
     first, *rest = result.verdict
     return card(
         "Would it have worked?",
@@ -96,24 +97,24 @@ def scores_card(result: Backtest) -> Component:
         "What the columns mean", facts(meaning for name, meaning in TEST_MEANINGS.items() if name != "independence_p")
     )
     lead = (
-        "The four tests give p-values, and ✗ marks a failure. A loss ratio under 1 beats filtered historical "
-        "simulation."
+        "The four tests give p-values, and ✗ marks a failure. With so many tests one would often dip under 0.05 by "
+        "luck, so each has a lower bar. A loss ratio under 1 beats filtered historical simulation."
     )
     return card("Every method's record", *tables, meanings, lead=lead)
 
 
-def _score_row(score: Any) -> list[Any]:
-    def tested(name: str) -> Any:
-        p = getattr(score, name)
-        return html.Span(f"{p_value(p)} ✗", className="failed") if p < FAILS_BELOW[name] else p_value(p)
+def tested(test: str, p: float) -> Any:
+    return html.Span(f"{p_value(p)} ✗", className="failed") if p < FAILS_BELOW[test] else p_value(p)
 
+
+def _score_row(score: Any) -> list[Any]:
     title = METHOD_TITLES[score.method]
     return [
         html.Strong(title) if score.method == "calibrated" else title,
         f"{score.breaches:,}",
         fixed(score.expected, 0 if score.expected >= 10 else 1),
         percent(score.breach_rate, 2),
-        *map(tested, TESTS),
+        *(tested(test, getattr(score, test)) for test in TESTS),
         figure(score.loss_ratio, 3 if score.loss_ratio < 1 else 4),
         p_value(score.diebold_mariano_p),
         badge(score.basel.capitalize(), BASEL_TONES[score.basel]),
@@ -182,7 +183,7 @@ def drift_card(analysis: Analysis, result: Backtest) -> Component:
     lead = "Each parameter at each refit. Large jumps mean that the data pin it down poorly."
     if at_bound := int(drift["at_bound"].sum()):
         lead += f" Dots mark the {counted(at_bound, 'refit')} that ended on a limit."
-        lead += " The penalised estimator is steadier." if result.options["estimator"] == "mle" else ""
+        lead += " The steady estimator avoids that." if result.options["estimator"] == "mle" else ""
     if renamed := [day(date) for date in drift.index[drift["renamed"]]]:
         lead += f" The two risks exchanged names on {some(renamed)}."
     return card("Drift of the parameters", html.Div(plots, className="quarters"), lead=lead)
