@@ -15,8 +15,8 @@ from acaf_core.model import dynamics_of, fit, path_bands, simulate, warm_up
 from acaf_core.model.estimation.estimation import surface_for
 from acaf_core.model.estimation.search import explore, search, start_at
 from acaf_core.model.fits.result import curvature_of
-from benchmarks.backtest import held_out
 from benchmarks.measure import DATA, report, seconds
+from benchmarks.other_series import held_out
 
 
 def numpy_loglik(blocks: np.ndarray, mu: float, q: np.ndarray) -> float:

@@ -52,7 +52,7 @@ def alarms_chart(record: CrisisRecord, q: pd.Series, terms: Terms) -> Figure:
         lane, colour = f"y{len(panels) + 1}", RULE_COLOURS[str(rule)]
         traces.append(spans(days, is_on.to_numpy(), colour, yaxis=lane))
         named = {"tickmode": "array", "tickvals": [1], "ticktext": [f"{str(rule).capitalize()} "]}
-        panels.append((1.0, axis(range=[0.5, 1.5], **named)))
+        panels.append((1.0, axis(range=[0.5, 1.5]) | named))
     across = time_axis(days, anchor=f"y{len(panels)}", range=span_of(days))
     chart = figure(traces, 340, xaxis=across, showlegend=False, **stacked_axes(*panels, gap=0.02))
     return with_events(chart, record.events, "event")

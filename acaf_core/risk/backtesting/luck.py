@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class BreachRecords:
     def lagged_products(self) -> np.ndarray:
         """For each record, the sums of breach[t − i] × breach[t − j] over the days t that have all `LAGS`."""
         products = np.empty((len(self.positions), LAGS + 1, LAGS + 1))
-        for i, j in zip(*np.triu_indices(LAGS + 1), strict=True):
+        for i, j in combinations_with_replacement(range(LAGS + 1), 2):
             products[:, i, j] = products[:, j, i] = self.pairs(j - i, LAGS - i, self.days - i)
         return products
 

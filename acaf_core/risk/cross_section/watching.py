@@ -32,7 +32,7 @@ class WatchRecord:
 
 def watch_list(signals: PanelSignals, as_of: Hashable | None = None) -> tuple[Watched, ...]:
     """The five likeliest for the day after `as_of`, or after the last. Empty where there are not two to choose from."""
-    days = signals.days.loc[:as_of].iloc[-_RECORD_DAYS - 1 :]  # type: ignore[misc]
+    days = signals.days.loc[:as_of].iloc[-_RECORD_DAYS - 1 :]
     if days.empty:
         return ()
     chances = _chances(days[SHARES].to_numpy(), days)[-1]
@@ -64,7 +64,7 @@ def watch_record(
     signals: PanelSignals, since: Hashable | None = None, until: Hashable | None = None
 ) -> WatchRecord | None:
     """Over the days from `since` to `until` that had a list; None if there are none."""
-    judged = watch_outcomes(signals).loc[since:until]  # type: ignore[misc]
+    judged = watch_outcomes(signals).loc[since:until]
     return WatchRecord(len(judged), *judged.mean().tolist()) if len(judged) else None
 
 

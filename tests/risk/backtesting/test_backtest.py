@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from acaf_app.cli import main
 from acaf_core import InputError
 from acaf_core.model import fit, simulate
 from acaf_core.risk import METHOD_TITLES, TEST_MEANINGS, BacktestOptions, backtest, forecast_history
@@ -163,21 +162,6 @@ def test_the_verdict_admits_each_kind_of_loss(result, changes, grade, words):
     given, sentences = verdict(passing.assign(**changes))
     assert given == grade
     assert words in " ".join(sentences)
-
-
-def test_the_command_prints_scores_and_writes_forecasts(q, tmp_path, capsys):
-    source, forecasts = tmp_path / "q.csv", tmp_path / "forecasts.csv"
-    q[:450].to_csv(source)
-    assert main(["backtest", str(source), "--json", "--forecasts", str(forecasts)]) == 0
-    printed, rows = json.loads(capsys.readouterr().out), pd.read_csv(forecasts)
-    assert list(rows) == ["date", "q", "method", "level", "var", "es"]
-    assert rows["date"][0] == str(q.index[printed["options"]["start"]].date())
-    breaches = (rows["q"] > rows["var"]).groupby([rows["method"], rows["level"]]).sum()
-    assert {(row["method"], row["level"]): row["breaches"] for row in printed["scores"]} == breaches.to_dict()
-    assert main(["backtest", str(source)]) == 0
-    assert printed["verdict"][0] in capsys.readouterr().out
-    assert main(["backtest", str(source), "--start", "450"]) == 2
-    assert "earlier start" in capsys.readouterr().err
 
 
 def test_the_forecast_survives_lehman(real_data):

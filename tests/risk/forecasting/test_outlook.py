@@ -125,3 +125,12 @@ def test_too_few_days_of_any_size_give_no_forecast():
     pinned = fit(q, "frechet")
     assert outlook(pinned, q).var95.value is None
     assert horizon_losses(pinned, q) == ()
+
+
+@pytest.mark.parametrize("shock", [50.0, 1e6])
+def test_even_the_plain_forecast_is_never_infinite(pinned, q, shock):
+    shocked = q.copy()
+    shocked.iloc[-40:] = shock
+    history = forecast_history(pinned, shocked)
+    assert not np.isinf(history.filter(regex="var9|es9")).any(axis=None)
+    assert history["plain_var99"].notna().all()
