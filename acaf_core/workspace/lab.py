@@ -28,6 +28,8 @@ STUDIES: dict[str, Callable[..., Any]] = {
     "wrong-model": studies.wrong_model_study,
     "monte-carlo": studies.monte_carlo_study,
     "factor": studies.factor_study,
+    "estimators": studies.estimator_study,
+    "price-limit": studies.price_limit_study,
 }
 
 

@@ -23,13 +23,14 @@ class Study:
     title: str
     question: str
     defaults: dict[str, Any]
+    subject: str = ""  # what is simulated, where the form offers no parameters
 
 
 STUDY_FORMS = {
     "recovery": Study(
         "Simulate and refit",
         "Draw a series from known parameters, fit it, and see how close the estimate comes to the truth.",
-        {"source": "sp500", "days": 4000, "estimator": "mle", "seed": 1},
+        {"source": "sp500", "days": 4000, "estimator": "steady", "seed": 1},
     ),
     "wrong-model": Study(
         "The wrong model",
@@ -45,6 +46,18 @@ STUDY_FORMS = {
         "Factor model",
         "Check that the worst loss among many stocks approaches the model's distribution. Section 4.3 of the paper.",
         {"sizes": "100, 1000, 10000", "runs": 1000, "seed": 1},
+        "One-factor market",
+    ),
+    "estimators": Study(
+        "Estimators",
+        "Fit the same series with each estimator, to see where the steady one's prior helps and where it misleads.",
+        {"days": 1000, "runs": 50, "seed": 1},
+        "The paper's three fits",
+    ),
+    "price-limit": Study(
+        "Price limits",
+        "Hold the worst days at a limit, as some exchanges do, and see what that does to each estimator's tail index.",
+        {"source": "sp500", "days": 4000, "runs": 20, "seed": 1},
     ),
 }
 
@@ -98,7 +111,7 @@ def study_arguments(name: str, workspace: Workspace, given: dict[str, Any]) -> t
     arguments = {key: given.get(key, default) for key, default in STUDY_FORMS[name].defaults.items()}
     if any(value in (None, "") for value in arguments.values()):
         raise InputError("Fill in every field of the form.")
-    source, title = arguments.get("source", ""), "One-factor market"
+    source, title = arguments.get("source", ""), STUDY_FORMS[name].subject
     if source == TYPED:
         typed = {key: str(value).replace("−", "-") for key, value in given["typed"].items() if str(value).strip()}
         checked_parameters(typed)

@@ -27,10 +27,13 @@ from acaf_app.sections.lab.forms import STUDY_FORMS
 from acaf_app.sections.model.parameters import interval, warning_notice
 from acaf_app.services import jobs
 from acaf_app.text.formats import figure, fixed, moment, percent
-from acaf_core.model import SYMBOLS, FitWarning
+from acaf_core.model import PRESETS, SYMBOLS, FitWarning, estimator_named
 from acaf_core.workspace import LabRun
 
 Result = dict[str, Any]
+AGAINST_THE_PRIOR = (
+    "In this fit exopathic risk rules the calm. The steady prior expects the opposite, and so swaps the names."
+)
 
 
 def run_view(run: LabRun) -> Component:
@@ -159,9 +162,46 @@ def _convergence(result: Result, title: str, lead: str, suffix: str) -> Componen
     return card(title, columns(*plots), shown, lead=lead)
 
 
+def _estimators(result: Result) -> list[Component]:
+    shares = {"quantile_error": "Error of the 99% quantile", "at_bound": "Fits at a bound", "swapped": "Names swapped"}
+    shares |= {"wrong_days": "Days named wrongly", "prior_conflict": "Warned of a conflict"}
+    headings = ["Estimator", "Error of log α", *shares.values()]
+    cards = []
+    for preset, found in result["table"].groupby("preset", sort=False):
+        rows = [
+            [_estimator(one["estimator"]), fixed(one["alpha_error"]), *(percent(one[name], 1) for name in shares)]
+            for one in found.to_dict("records")
+        ]
+        title, lead = PRESETS[preset].title, AGAINST_THE_PRIOR if preset == "btc" else None
+        cards.append(card(title, table(headings, rows, "lrrrrrr", label=title), lead=lead))
+    return cards
+
+
+def _price_limit(result: Result) -> list[Component]:
+    found = result["table"]
+    rows = [
+        [
+            percent(capped),
+            *(f"{figure(one.alpha)} (× {figure(one.ratio)})" for one in fits.itertuples()),
+            percent(fits["detected"].mean()),
+        ]
+        for capped, fits in found.groupby("capped")
+    ]
+    headings = ["Days at the limit", *map(_estimator, found["estimator"].unique()), "Fits that warn of a limit"]
+    title = "The lower tail index"
+    lead = "Its typical value, and in brackets its ratio to that of the same series with no limit. Nearer 1 is better."
+    return [card(title, table(headings, rows, "lrrrr", label=title), lead=lead)]
+
+
+def _estimator(name: str) -> str:
+    return estimator_named(name).tag.capitalize()
+
+
 VIEWS: dict[str, Callable[[Result], list[Component]]] = {
     "recovery": _recovery,
     "wrong-model": _wrong_model,
     "monte-carlo": _monte_carlo,
     "factor": _factor,
+    "estimators": _estimators,
+    "price-limit": _price_limit,
 }
