@@ -42,7 +42,7 @@ def upper_score(fitted: Fit, q: pd.Series) -> np.ndarray:
 
 
 def replay(q: pd.Series) -> tuple[pd.DataFrame, dict[str, float]]:
-    """Each later day's chance then (`live`) and in hindsight (`late`) by rival, and figures of the series as a whole."""
+    """Each later day's chance then (`live`) and in hindsight (`late`) by rival, and figures of the whole series."""
     cuts = np.linspace(TRAINING, len(q), 6).astype(int)
     steady, plain = ([fit(q.iloc[:cut], estimator=name) for cut in cuts] for name in RIVALS[:2])
 

@@ -3,14 +3,12 @@
 import argparse
 import json
 import textwrap
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from acaf_app.cli.inputs import add_input_arguments, read_maxima
-from acaf_app.text.priors import prior_fields
+from acaf_app.text.fits import fit_json
 from acaf_core import InputError
 from acaf_core.model import (
     ESTIMATORS,
@@ -52,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     fitted = fit(q, arguments.model, arguments.estimator, arguments.labels)
     if arguments.paths:
         _daily(fitted).to_csv(arguments.paths, index_label="date", lineterminator="\n")
-    print(json.dumps(_as_json(fitted), indent=2, allow_nan=False) if arguments.json else _as_text(fitted))
+    print(json.dumps(fit_json(fitted), indent=2, allow_nan=False) if arguments.json else _as_text(fitted))
 
 
 def _daily(fitted: Fit) -> pd.DataFrame:
@@ -61,16 +59,6 @@ def _daily(fitted: Fit) -> pd.DataFrame:
     bands = {name: column.to_numpy()[:-1] for name, column in path_bands(fitted).items()}
     shares = {"exopathic_share": states.tail_share(), "exopathic_attribution": states.attribution(paths["q"])}
     return paths.assign(**bands, **shares)
-
-
-def _as_json(fitted: Fit) -> dict[str, Any]:
-    return {
-        **{name: getattr(fitted, name) for name in ("model", "estimator", "n", "loglik", "aic", "bic")},
-        **{name: dict(getattr(fitted, name)) for name in ("params", "std_errors", "sandwich_errors")},
-        "labels": asdict(fitted.labels),
-        "warnings": [asdict(warning) for warning in fitted.warnings],
-        "prior": prior_fields(fitted),
-    }
 
 
 def _as_text(fitted: Fit) -> str:

@@ -13,6 +13,7 @@ from acaf_app.locations import analysis_url, url
 from acaf_app.sections.monitor.briefing import briefing
 from acaf_app.services import jobs, workspace
 from acaf_app.text.backtest_json import backtest_json
+from acaf_app.text.fits import fit_json
 from acaf_app.text.json_rows import json_rows
 from acaf_app.web import api_views
 from acaf_app.web.transfers import delete_with_jobs, open_as_asked, send_download, start_draft
@@ -20,14 +21,12 @@ from acaf_app.web.uploads import received_upload
 from acaf_core import InputError
 from acaf_core import workspace as operations
 from acaf_core.data import Exclusion, ImportOptions
-from acaf_core.model import fit_record
 from acaf_core.workspace import NotFound
 
 api = Blueprint("api", __name__)
 
 STARTABLE = ("fit", "backtest", "refresh", "volatility")
 SUSPECT_FIELDS = ("ticker", "stamp", "loss", "previous_price", "price", "code", "reason", "provisional")
-FIT_FIELDS = ("model", "estimator", "n", "loglik", "params", "std_errors", "labels", "warnings")
 
 
 @api.get("analyses")
@@ -47,7 +46,7 @@ def create_analysis() -> ResponseReturnValue:
 @api.get("analyses/<analysis_id>")
 def read_analysis(analysis_id: str) -> ResponseReturnValue:
     analysis = workspace().open_fitted(analysis_id)
-    manifest, fit = analysis.manifest, fit_record(analysis.fit)
+    manifest = analysis.manifest
     return jsonify(
         id=analysis.id,
         name=manifest.name,
@@ -56,7 +55,7 @@ def read_analysis(analysis_id: str) -> ResponseReturnValue:
         historical=manifest.historical,
         options=manifest.options,
         exclusions=manifest.exclusions,
-        fit={name: fit[name] for name in FIT_FIELDS},
+        fit=fit_json(analysis.fit),
         alerts=[{"kind": a.kind, "date": a.date, "message": a.message, "read": a.read} for a in manifest.alerts],
     )
 

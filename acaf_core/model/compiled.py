@@ -61,7 +61,7 @@ def kernel_folder() -> Path | None:
     sources = [numba.__version__.encode(), *(path.read_bytes() for path in kernel_sources())]
     digest = hashlib.sha256(b"".join(sources)).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
-    for place in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", user_cache)):
+    for place in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), str(_PACKAGE / "__pycache__"), user_cache)):
         folder = Path(place).absolute() / "acaf-kernels" / digest
         with suppress(OSError):
             _copy_shipped(folder)

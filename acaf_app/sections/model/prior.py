@@ -86,7 +86,7 @@ def _parameters(report: PriorReport, plain: Fit) -> Component:
             figure(one.prior),
             figure(one.estimate),
             figure(plain.params[one.Index]),
-            badge(fixed(one.moved, 1), "warn") if abs(one.moved) > FAR else fixed(one.moved, 1),
+            badge(fixed(one.moved, 1), "warn") if one.moved > FAR else fixed(one.moved, 1),
             percent(one.learnt),
         ]
         for one in report.parameters.itertuples()

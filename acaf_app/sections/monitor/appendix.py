@@ -12,7 +12,7 @@ from acaf_app.sections.model.parameters import MODEL_TITLES, naming, parameter_d
 from acaf_app.sections.monitor.view import View
 from acaf_app.text.formats import fixed, moment
 from acaf_core import __version__
-from acaf_core.model import ESTIMATORS
+from acaf_core.model import ESTIMATORS, prior_report
 from acaf_core.risk import LEVELS
 from acaf_core.workspace import Analysis, maxima_digest, now
 
@@ -67,5 +67,6 @@ def provenance(analysis: Analysis) -> list[tuple[str, str]]:
         ("Exclusions", "; ".join(map(str, analysis.exclusions)) or "None"),
         ("Fit", fitted + (" The data has changed since." if analysis.has_fitted_days_changed else "")),
         ("Names", naming(fit)),
+        *([("Prior", prior.finding)] if (prior := prior_report(fit)) else []),
         ("Made", f"{moment(now())}, by AcAF Monitor {__version__}"),
     ]

@@ -81,9 +81,7 @@ def _fit_card(draft: Analysis) -> Component:
     except InputError as error:
         return stack(notice("bad", "This cannot be fitted yet.", str(error)), _accumulate(draft))
     is_short = len(draft.q) < RELIABLE_DAYS
-    advice = (
-        f"With under {RELIABLE_DAYS:,} days, consider the penalised estimator under Model options. " if is_short else ""
-    )
+    advice = f"With under {RELIABLE_DAYS:,} days, the fit will be rough. " if is_short else ""
     fields = stack(
         row(
             text("name", "Name", draft.manifest.name, w=380),

@@ -39,7 +39,7 @@ def prior_report(fit: Fit) -> PriorReport | None:
         "symbol": [SYMBOLS[name] for name in names],
         "prior": [alone.params[name] for name in names],
         "estimate": [fit.params[name] for name in names],
-        "moved": (curvature.x - surface.terms.centre)[places] / before,
+        "moved": np.abs(curvature.x - surface.terms.centre)[places] / before,
         "learnt": np.maximum(1 - (after / before) ** 2, 0),
     }
     states = {"prior": alone.states(surface.q)[:-1], "fit": dynamics_of(fit).states(surface.q)[:-1]}

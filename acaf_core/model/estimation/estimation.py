@@ -28,7 +28,9 @@ class Estimate:
     @property
     def parameters(self) -> float:
         """As AIC and BIC count them."""
-        return np.count_nonzero(self.dynamics.theta) if self._curvature is None else self._curvature.parameters
+        if self._curvature is None:
+            return int(np.count_nonzero(self.dynamics.theta))
+        return self._curvature.parameters
 
     def p_exopathic(self, q: ArrayLike) -> Floats:
         """The chance that exopathic risk dominates, in the rows of `dynamics.states(q)`. NaN where there is none."""

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from acaf_app.cli import main
-from acaf_core.model import PRESETS, simulate
+from acaf_core.model import MODELS, PRESETS, simulate
 from tests.model import oracle
 
 
@@ -52,6 +52,18 @@ def test_fit_prints_json_and_writes_paths(acaf, maxima, tmp_path, model):
 def test_fit_explains_itself_in_words(acaf, maxima):
     text = acaf("fit", maxima, "--estimator", "penalised", "--labels", "persistence")
     assert "Penalised" in text and "fades more slowly" in text and "Warning (short_sample)" in text
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_steady_estimator_fits_every_variant_with_errors_and_bands(acaf, maxima, tmp_path, model):
+    printed = acaf("fit", maxima, "--model", model, "--estimator", "steady", "--json", "--paths", tmp_path / "p.csv")
+    result, paths = json.loads(printed), table((tmp_path / "p.csv").read_text())
+    assert result["loglik"] == pytest.approx(oracle.loglik(result["params"], paths["q"], steady=True))
+    assert all(result["std_errors"][name] > 0 for name in MODELS[model].estimated)
+    assert [row["parameter"] for row in result["prior"]["parameters"]] == list(MODELS[model].estimated)
+    assert paths["alpha1"].between(paths["alpha1_low"], paths["alpha1_high"], "neither").all()
+    assert paths["p_exopathic"].notna().all() == MODELS[model].splits_risk
+    assert result["prior"]["exopathic_days"]["fit"] == (paths["p_exopathic"] > 0.5).sum()
 
 
 def test_a_fit_can_be_simulated_from_and_changed(acaf, maxima, tmp_path):

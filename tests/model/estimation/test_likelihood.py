@@ -85,6 +85,7 @@ def test_vector_exp_and_log_are_accurate():
     np.testing.assert_allclose(log(values), np.log(values), rtol=1e-15, atol=1e-18)
 
 
+@pytest.mark.slow
 def test_a_cpu_without_wide_vectors_or_a_cache_folder_gives_the_same_likelihood():
     script = """
 import json, numpy as np

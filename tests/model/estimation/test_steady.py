@@ -48,7 +48,7 @@ def test_a_long_series_overrules_the_prior():
     report = prior_report(result).parameters
     for name, value in PRESETS["ge"].params.items():
         assert abs(result.params[name] - value) < 3 * result.std_errors[name]
-    assert report["learnt"].min() > 0.8 and report["moved"].abs().max() > 2
+    assert report["learnt"].min() > 0.8 and report["moved"].max() > 2
 
 
 def test_units_and_origin_change_no_call(q, steady):
