@@ -3,17 +3,19 @@
 The steady estimator stands beside maximum likelihood, and beside its own prior with no fit at all.
 """
 
+import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from acaf_core import read_market
 from acaf_core.model import Fit, dynamics_of, fit, is_degenerate, prior_report
 from acaf_core.model.fits.result import curvature_of
 from acaf_core.risk import SURE, episodes
-from benchmarks.backtest import held_out
 from benchmarks.measure import DATA, report
+from benchmarks.other_series import held_out, packaged_prices
 
 TRAINING = 1000
 RIVALS = ("steady", "mle", "prior alone")
@@ -105,7 +107,13 @@ def markets(data: Path) -> Iterator[pd.Series]:
 
 def main(data: Path) -> None:
     study("markets that the prior was chosen on", markets(data))
-    study("held-out series", held_out(data))
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # cautions about the data
+        others = [read_market(prices).maxima["q"] for prices in packaged_prices().values()]
+    if others := [q for q in others if len(q) >= 1.5 * TRAINING]:
+        study("other markets", others)
+    else:
+        print("No other markets: PACKAGED_DATA_DIR is not set.")
+    study("other maxima, mostly of the same prices", held_out(data))
 
 
 if __name__ == "__main__":

@@ -70,8 +70,10 @@ def main(data: Path) -> None:
 
     prices = pd.read_csv(data / "prices" / "sp500.csv.gz", usecols=["AAPL"])["AAPL"]
     returns = 100 * np.log(prices).diff().dropna()
-    ours, theirs = seconds(partial(fit, q), 11), seconds(lambda: arch_model(-returns, dist="t").fit(disp="off"), 11)
-    report("default fit ÷ GARCH(1,1)-t fit", ours / theirs, 3, detail=f"{ours:.3f} s against {theirs:.3f} s")
+    theirs = seconds(lambda: arch_model(-returns, dist="t").fit(disp="off"), 11)
+    for title, estimator, most in (("default", "mle", 1.5), ("steady", "steady", 0.6)):
+        ours = seconds(partial(fit, q, estimator=estimator), 11)
+        report(f"{title} fit ÷ GARCH(1,1)-t fit", ours / theirs, most, detail=f"{ours:.3f} s against {theirs:.3f} s")
 
     long = simulate("sp500", 40_000)["q"]
     short_fit, long_fit = partial(fit, long[:4000]), partial(fit, long)
