@@ -19,6 +19,8 @@ PAGES = {
     "/new": "#yahoo-tickers",
     "/analysis/{}": "#what-if-result table",
     "/analysis/{}?as_of=2015-12-01": "#what-if-result table",
+    "/analysis/{}/names": "main:has(#names .ag-row):has(.heatmaplayer image) #name-chart .js-line",
+    "/compare?analyses={}": "#compare-chart .js-line",
     "/analysis/{}/data": "#largest-detail .js-line",
     "/analysis/{}/model": "#variants .js-line",
     "/analysis/{}/backtest": "#breach-chart .js-line",
@@ -32,6 +34,8 @@ PAGES = {
 def analysis(server):
     created = server.create(csv(prices(700, TICKERS)), name=NAME)
     server.api("POST", f"/analyses/{created}/exclusions", json={"ticker": "=1+1", "stamp": "2015-06-01"})
+    server.upload(f"/analyses/{created}/groups", b"ticker,group\nFFF,<b>x</b>\n%{y},=1+1\n")
+    server.api("POST", "/events", json={"date": "2016-02-01", "name": NAME})
     server.finish(server.start_job(created, "backtest"))
     return created
 

@@ -65,6 +65,17 @@ def test_groups_are_uploaded_and_removed(page, banks, tmp_path):
     expect(rows).to_have_count(0)
 
 
+def test_a_download_takes_its_groups_from_the_ready_lists(page):
+    page.goto("/new")
+    page.get_by_role("textbox", name="Tickers").fill("AAPL MSFT JPM")
+    page.get_by_label("From", exact=True).fill("2021-01-01")
+    button(page, "Download").click()
+    button(page, "Fit the model").click()
+    page.get_by_role("link", name="All names").click()
+    expect(page.get_by_role("group", name="Groups").locator("tbody tr")).to_have_count(2)
+    expect(page.locator("#names .ag-row").filter(has_text="JPM")).to_contain_text("Financials")
+
+
 def test_a_comparison_with_an_overlay_and_an_event_lives_in_its_address(page, example, banks, tmp_path):
     (tmp_path / "VIX.csv").write_text(prices(700, ["value"]).to_csv())
     page.goto(f"/compare?analyses={banks}")
@@ -92,6 +103,10 @@ def test_a_comparison_with_an_overlay_and_an_event_lives_in_its_address(page, ex
     page.goto(f"/analysis/{banks}?overlay={chosen['overlay']}")
     expect(page.locator("#risk-chart").get_by_text("Margin call")).to_be_visible()
     expect(page.locator("#risk-chart").get_by_text("VIX")).to_be_visible()
+    for tab in ("Names", "Data", "Model"):
+        page.get_by_role("link", name=tab, exact=True).click()
+        expect(page.locator(".tabs .current")).to_have_text(tab)
+        expect(page.locator(".annotation-text").filter(has_text="Margin call").first).to_be_attached()
 
 
 def test_a_spoilt_link_still_compares_what_it_can(page, banks):
