@@ -21,12 +21,13 @@ from acaf_app.figures.theme import (
     stacked_axes,
     time_axis,
 )
-from acaf_app.figures.traces import SCALES, fitted_axis, maxima_axis, span_of, spans, with_gaps
+from acaf_app.figures.traces import CEILING, SCALES, fitted_axis, maxima_axis, span_of, spans, with_gaps
 from acaf_app.text.formats import Terms
 from acaf_app.text.plain_text import chart_safe, shorten
 
 ROW_PIXELS = 24
 LONGEST_ROW_NAME = 22
+CROWDED = 100  # more dots than this, at full size, hide the line under them
 
 
 def name_chart(days: pd.DataFrame, is_exopathic: pd.Series, terms: Terms, *, has_prices: bool) -> Figure:
@@ -36,23 +37,24 @@ def name_chart(days: pd.DataFrame, is_exopathic: pd.Series, terms: Terms, *, has
     falls = with_gaps(days[["loss"]])["loss"]
     x, worst = positions(falls.index), days.loc[days["set_q"], "loss"]
     title = f"{terms.bar} fall".strip().capitalize() if terms.is_loss else "Value"
-    panels, traces = [], []
+    panels, traces, is_exopathic = [], [], is_exopathic.loc[days.index]
     if has_prices and not terms.bar:
         price = 100 * np.exp(-falls.cumsum())
+        traces += _episodes(is_exopathic, yaxis="y", showlegend=False)
         traces.append(line(x, price, "Price, from 100", VIOLET, showlegend=False, yhoverformat=",.4~r", **SCALES))
         panels.append((1.0, fitted_axis("Price, from 100", price, logarithmic=True, nticks=4)))
     on: dict[str, Any] = {"yaxis": f"y{len(panels) + 1}" if panels else "y", "yhoverformat": terms.hover_format}
+    traces += _episodes(is_exopathic, yaxis=on["yaxis"], floor=-CEILING, showlegend=True)
     if has_prices:
         traces.append(line(x, terms.plotted(falls), title, GREY, width=0.8, showlegend=False, **on, **SCALES))
-    traces.append(dots(positions(worst.index), terms.plotted(worst), "It set Q", AMBER, showlegend=True, **on))
+    look = on | {"size": 2.5 if len(worst) > CROWDED else 5, "showlegend": True}
+    traces.append(dots(positions(worst.index), terms.plotted(worst), "It set Q", AMBER, **look))
     panels.append((1.3, maxima_axis(title, terms, falls, nticks=5)))
-    shading = _episodes(is_exopathic.loc[days.index], f"y{len(panels) + 1}")
     return figure(
-        shading + traces,
+        traces,
         330,
         xaxis=time_axis(days.index, anchor=on["yaxis"], range=span_of(days.index)),
         **stacked_axes(*panels, gap=0.07),
-        **{f"yaxis{len(panels) + 1}": _backdrop_axis()},
     )
 
 
@@ -79,7 +81,7 @@ def shares_chart(shares: pd.DataFrame, is_exopathic: pd.Series, terms: Terms, ro
     labels = [chart_safe(shorten(str(name), LONGEST_ROW_NAME)) for name in shares.columns]
     down = axis(tickmode="array", tickvals=cells["y"], ticktext=labels, range=[len(names) - 0.5, -0.5], showgrid=False)
     panels = [(len(names), down | {"ticklabelstandoff": 6})]
-    shading = _episodes(is_exopathic, "y2", opacity=0.8, showlegend=False)
+    shading = _episodes(is_exopathic, 0.8, yaxis="y2")
     if shading:
         strip = {"tickmode": "array", "tickvals": [1.5], "ticktext": ["Exopathic"], "ticklabelstandoff": 6}
         panels.append((0.5, axis(range=[1, 2], showgrid=False, **strip)))
@@ -93,13 +95,8 @@ def shares_chart(shares: pd.DataFrame, is_exopathic: pd.Series, terms: Terms, ro
     )
 
 
-def _episodes(is_exopathic: pd.Series, on: str, opacity: float = 0.2, showlegend: bool = True) -> list[Trace]:
+def _episodes(is_exopathic: pd.Series, opacity: float = 0.2, **look: Any) -> list[Trace]:
     if not is_exopathic.any():
         return []
-    look = {"yaxis": on, "name": "Exopathic episode", "showlegend": showlegend}
+    look |= {"name": "Exopathic episode", "legendgroup": "episodes"}
     return [spans(is_exopathic.index, is_exopathic.to_numpy(), faded(EXOPATHIC, opacity), **look)]
-
-
-def _backdrop_axis() -> dict[str, Any]:
-    """Unseen, and as tall as all the panels together."""
-    return {"domain": [0, 1], "range": [1, 2], "visible": False, "fixedrange": True}

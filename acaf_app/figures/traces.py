@@ -56,13 +56,13 @@ def band(low: pd.Series, high: pd.Series, colour: str, **more: Any) -> list[Trac
     return [filled(x + x[::-1], np.r_[envelope["low"], envelope["high"][::-1]], faded(colour, 0.16), **more)]
 
 
-def spans(index: pd.Index, chosen: np.ndarray, colour: str, **more: Any) -> Trace:
+def spans(index: pd.Index, chosen: np.ndarray, colour: str, floor: float = FLOOR, **more: Any) -> Trace:
     """Shade every run of chosen rows, in one trace: a shape for each would take seconds."""
     edges = np.flatnonzero(np.diff(np.r_[False, chosen, False]))
     # Each row owns the time up to the next, and the last one a step as long as the one before it.
     bounds = index.append(index[-1:] + (index[-1] - index[max(0, len(index) - 2)]))
     x = positions(bounds[np.repeat(edges, 2)])
-    return filled(x, np.tile([FLOOR, CEILING, CEILING, FLOOR], len(edges) // 2), colour, **more)
+    return filled(x, np.tile([floor, CEILING, CEILING, floor], len(edges) // 2), colour, **more)
 
 
 def path_band(paths: pd.DataFrame, column: str, colour: str, **more: Any) -> list[Trace]:

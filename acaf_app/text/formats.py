@@ -34,6 +34,11 @@ def percent(value: Any, places: int = 0) -> str:
     return NOTHING if pd.isna(value) or math.isinf(value) else _signed(f"{value:z,.{places}%}")
 
 
+def portion(value: float) -> str:
+    """A whole percentage that tells a few from none."""
+    return "< 1%" if 0 < value < 0.01 else percent(value)
+
+
 def share(value: Any) -> str:
     """A chance that is never quite none or all."""
     if pd.notna(value) and not 0.001 <= value <= 0.999:

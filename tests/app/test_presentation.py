@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from acaf_app.figures import theme
 from acaf_app.figures.monitor_charts import risk_chart
 from acaf_app.figures.traces import band, spans, with_events, with_gaps
-from acaf_app.text.formats import Terms, date_range, day, figure, ordinal, share
+from acaf_app.text.formats import Terms, date_range, day, figure, ordinal, portion, share
 from acaf_app.web.uploads import safe_name
 from acaf_core.workspace import Workspace
 from tests.support.samples import fitted, maxima_csv
@@ -99,6 +99,10 @@ def test_a_range_of_dates_says_what_its_ends_share_once():
 
 def test_a_share_is_never_rounded_to_none_or_all():
     assert [share(value) for value in (1e-9, 0.008, 0.39, 0.9999)] == ["< 0.1%", "0.8%", "39%", "> 99.9%"]
+
+
+def test_a_few_names_are_not_none():
+    assert [portion(value) for value in (0, 1 / 505, 0.05)] == ["0%", "< 1%", "5%"]
 
 
 def test_lines_break_over_missing_months_but_not_over_holidays():

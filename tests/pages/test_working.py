@@ -72,17 +72,22 @@ def test_a_bad_tick_is_excluded_refitted_and_put_back(page, server):
 
 
 def test_added_days_raise_an_alert_once(page, server, price_file):
-    table = prices(601)
-    table.iloc[-1, 0] /= 2
-    open_monitor(page, server.create(csv(table.iloc[:-1]), name="Morning"))
+    table = prices(602)
+    table.iloc[-2:, 0] /= [2, 2.2]
+    analysis = server.create(csv(table.iloc[:-2]), name="Morning", estimator="steady")
+    open_monitor(page, analysis)
     button(page, "Add days").click()
-    choose_files(page, price_file(table=table.iloc[-3:]))
+    choose_files(page, price_file(table=table.iloc[-4:-1]))
     expect(page.locator(".headline")).to_contain_text("broke the 99% forecast")
     page.get_by_role("link", name="Overview").click()
     expect(page.locator("#analyses .name").first).to_have_text("Morning")
     expect(page.get_by_role("note")).to_contain_text("broke its 99% forecast")
     button(page, "Mark as read").click()
     expect(page.get_by_role("note")).to_have_count(0)
+    server.finish(server.upload(f"/analyses/{analysis}/days", csv(table.iloc[-2:])))
+    assert server.api("GET", f"/analyses/{analysis}/briefing")["status"] == "stressed"
+    alerts = server.api("GET", f"/analyses/{analysis}")["alerts"]
+    assert [alert["date"] for alert in alerts if alert["kind"] == "level"] == ["2017-04-20"]
 
 
 def test_a_refit_is_compared_and_undone(page, server):

@@ -21,7 +21,6 @@ from acaf_core.workspace import Analysis, SideBySide, open_overlay
 SAME_WEEK = pd.Timedelta(days=7)
 AROUND_A_WAVE = pd.Timedelta(days=45)
 SHOWN_WAVES, MOST_WAVES = 8, 30
-MOST_LEADS = 3
 KEY = {
     "level": "Risk percentile",
     "high": f"Elevated (from {STATUS_FROM['elevated']})",
@@ -91,9 +90,10 @@ def first_card(view: SideBySide, selection: Selection) -> Component:
     if shared.empty:
         return card(title, lead="No two of these have been stressed at the same time.")
     names = {one.id: one.manifest.name for one in view.analyses}
+    leads = [lead for lead in view.leads if lead.p_value < SIGNIFICANCE] or view.leads[:1]
     return card(
         title,
-        html.Ul([html.Li(_lead_words(lead, names)) for lead in view.leads[:MOST_LEADS]], className="prose"),
+        *(html.P(_lead_words(lead, names, is_only_pair=len(view.leads) == 1)) for lead in leads),
         *_waves_table(shared, view.analyses, selection, "Shared spells of stress"),
         small_print(
             "Markets close at different hours, so a lead of one day may be only the clock. "
@@ -118,13 +118,14 @@ def episodes_card(view: SideBySide, selection: Selection) -> Component | None:
     return card(title, *_waves_table(view.episodes, splitting, selection, title), lead=lead)
 
 
-def _lead_words(lead: Lead, names: dict[str, str]) -> list[Any]:
+def _lead_words(lead: Lead, names: dict[str, str], *, is_only_pair: bool) -> list[Any]:
     first, second, total = names[lead.first], names[lead.second], lead.led + lead.followed + lead.together
     counts = f"{first} was first in {lead.led} of {counted(total, 'spell')}, and {second} in {lead.followed}."
     if lead.p_value < SIGNIFICANCE:
         by = f" The median lead is {lead.median_days:g} days (p = {p_value(lead.p_value)})."
         return [html.Strong(f"{first} tends to lead {second}."), f" {counts}{by}"]
-    return [html.Strong(f"No steady leader between {first} and {second}."), f" {counts} Luck could give that."]
+    pair = "" if is_only_pair else "In the most one-sided pair, "
+    return [html.Strong("No steady leader."), f" {pair}{counts} Luck could give that."]
 
 
 def _waves_table(waves: pd.DataFrame, analyses: list[Analysis], selection: Selection, label: str) -> list[Any]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from acaf_app.components.series import terms_of, whose_loss
-from acaf_app.text.formats import Terms, counted, day, figure, ordinal, percent
+from acaf_app.text.formats import Terms, counted, day, figure, ordinal, portion
 from acaf_core import InputError
 from acaf_core.model import is_degenerate
 from acaf_core.risk import Day, Outlook, as_day
@@ -15,7 +15,12 @@ from acaf_core.workspace import Analysis, PastAnalysis, open_suspects
 
 RISKS = {"endopathic": "endopathic (internal)", "exopathic": "exopathic (external)"}
 # On an ordinary day one name in twenty is beyond its own 95% loss.
-COMPANY = ((0.3, "the market fell with it"), (0.12, "part of the market fell with it"), (0.0, "it fell largely alone"))
+IN_COMPANY = 0.12
+COMPANY = (
+    (0.3, "the market fell with it"),
+    (IN_COMPANY, "part of the market fell with it"),
+    (0.0, "it fell largely alone"),
+)
 FEWEST_FOR_A_MARKET = 5
 RECORD_ROWS = 60  # "the highest since" is news only when it reaches back a quarter or so
 
@@ -258,7 +263,7 @@ def _breadth_fact(analysis: Analysis) -> Fact | None:
         return None
     if (names := int(analysis.maxima["series"].iloc[-1])) < FEWEST_FOR_A_MARKET:
         return Fact("Breadth", f"{round(breadth * names)} of {names}", "names fell unusually far", "breadth")
-    return Fact("Breadth", percent(breadth), "of names fell unusually far; 5% is usual", "breadth")
+    return Fact("Breadth", portion(breadth), "of names fell unusually far; 5% is usual", "breadth")
 
 
 def _risk_fact(analysis: Analysis) -> Fact:
@@ -282,9 +287,14 @@ def _caveats(analysis: Analysis, terms: Terms, is_hindsight: bool) -> list[Cavea
         found.append(Caveat("The model's parameters are from hindsight."))
     if caveat := _suspects_caveat(analysis, terms):
         found.append(caveat)
-    elif outlook.last_breach == 0.99 and not analysis.manifest.example:
+    elif outlook.last_breach == 0.99 and not (analysis.manifest.example or _has_company(analysis)):
         found.append(Caveat("", "Is it a data error?"))
     return found
+
+
+def _has_company(analysis: Analysis) -> bool:
+    breadth = analysis.summary.outlook.breadth or 0
+    return breadth >= IN_COMPANY and round(breadth * analysis.maxima["series"].iloc[-1]) > 1
 
 
 def _suspects_caveat(analysis: Analysis, terms: Terms) -> Caveat | None:

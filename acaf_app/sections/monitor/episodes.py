@@ -52,7 +52,7 @@ def _listing(view: View, some: pd.DataFrame, label: str) -> Component:
     if view.analysis.maxima["ticker"].nunique() < 2:
         del columns["Worst name"]
     sides, cells = zip(*columns.values(), strict=True)
-    return table(list(columns), zip(*cells, strict=True), "".join(sides), label=label)
+    return html.Div(table(list(columns), zip(*cells, strict=True), "".join(sides), label=label), className="episodes")
 
 
 def _dates(view: View, episode: Any) -> list[Any]:

@@ -49,7 +49,9 @@ def _tile(fact: Fact) -> Component:
 
 def _caveat(view: View, caveat: Caveat) -> list[Any]:
     href = analysis_url(view.analysis.id, "data") + (f"#{caveat.anchor}" if caveat.anchor else "")
-    link = [dcc.Link(caveat.action, href=href, className="follow-up"), " "] if caveat.action and not view.is_report else []
+    link = (
+        [dcc.Link(caveat.action, href=href, className="follow-up"), " "] if caveat.action and not view.is_report else []
+    )
     return [html.Span(caveat.text, className="caveat"), " ", *link]
 
 

@@ -13,7 +13,7 @@ from acaf_app.components.blocks import badge, card, graph, muted, notice, row, s
 from acaf_app.components.context import events_button
 from acaf_app.components.series import terms_of
 from acaf_app.figures.name_charts import name_chart
-from acaf_app.text.formats import counted, day, percent
+from acaf_app.text.formats import day, percent
 from acaf_app.text.json_rows import json_rows
 from acaf_core.risk import LATELY, WORST_SHARE
 from acaf_core.workspace import Constituents, NotFound
@@ -40,7 +40,8 @@ def name_detail(view: Constituents, ticker: str) -> list[Any]:
     if days["loss"].isna().all():
         return [head, muted("It has no return on any of this analysis's days.")]
     count = int(days["set_q"].sum())
-    record = f"It set Q on {terms.periods(count)} of {len(days):,}" if count else "It has never set Q"
+    traded = days["loss"].count() if analysis.signals else len(days)
+    record = f"It set Q on {terms.periods(count)} of {traded:,}" if count else "It has never set Q"
     own = "largest value" if not terms.is_loss else terms.worst
     worst = f"Its {own} was {terms.value(days['loss'].max())}, on {day(days['loss'].idxmax())}."
     is_exopathic = analysis.paths["regime"] == "exopathic"
@@ -77,7 +78,7 @@ def table_card(view: Constituents) -> Component:
     if len(shown) < len(view.episodes):
         notes.append(f"The {len(shown)} longest of the {len(view.episodes):,} episodes have a column.")
     return card(
-        f"All {counted(len(names), 'name')}",
+        f"All {len(names):,} names" if len(names) > 2 else "Both names",
         grid,
         small_print(" ".join(notes)),
         lead="Choose a heading to sort. Click a name, or press Space on it, for its chart.",

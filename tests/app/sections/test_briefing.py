@@ -48,6 +48,7 @@ def test_one_firms_collapse(store):
 def test_a_crash_of_the_market(store):
     assert "N03 fell 20.0%" in (said := brief(store, ending_with({"N03": 0.2}, others=0.15))).text
     assert "the market fell with it" in said.text
+    assert "Is it a data error?" not in [caveat.action for caveat in said.caveats]
 
 
 def test_a_day_on_which_all_rose_is_no_negative_fall(store):
