@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.support.browser import chromium, require_chromium, watched_page
+from tests.support.browser import chromium, new_tab, require_chromium, watched
 from tests.support.samples import csv, prices
 from tests.support.server import Server, wait_for, with_fake_yahoo
 
@@ -34,10 +34,21 @@ def server(running_server):
         shutil.rmtree(context)
 
 
+@pytest.fixture(scope="module")
+def tab(browser, server):
+    """Shared, since a new one spends two thirds of its first page on compiling scripts."""
+    with new_tab(browser, base_url=server.url) as opened:
+        yield opened
+
+
 @pytest.fixture
-def page(browser, server):
-    with watched_page(browser, base_url=server.url) as watched:
-        yield watched
+def page(tab):
+    try:
+        with watched(tab):
+            yield tab
+    finally:
+        tab.context.set_offline(False)
+        tab.goto("about:blank")
 
 
 @pytest.fixture

@@ -7,13 +7,13 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import button, choose_files, wait_for_chart, watched_page
+from tests.support.browser import button, choose_files, wait_for_chart, watched
 from tests.support.samples import csv, prices
 
 
 @pytest.fixture(scope="module")
-def example(browser, server):
-    with watched_page(browser, base_url=server.url) as page:
+def example(tab):
+    with watched(tab) as page:
         page.goto("/")
         button(page, "Open example: A market").click()
         wait_for_chart(page)

@@ -40,24 +40,40 @@ def chromium():
 
 
 @contextmanager
-def watched_page(browser, width=1400, **options):
-    context = browser.new_context(viewport={"width": width, "height": 1000}, **options)
-    context.set_default_timeout(60_000)
-    page, faults = context.new_page(), []
+def new_tab(browser, width=1400, **options):
+    with browser.new_context(viewport={"width": width, "height": 1000}, **options) as context:
+        context.set_default_timeout(60_000)
+        yield context.new_page()
+
+
+@contextmanager
+def watched(page):
+    faults = []
 
     def check_address(request):
         address = urlsplit(request.url)
         if address.scheme in ("http", "https", "ws", "wss") and address.hostname != "127.0.0.1":
             faults.append(f"request to {request.url}")
 
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", check_address)
+    listeners = {
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "pageerror": lambda error: faults.append(str(error)),
+        "request": check_address,
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
     try:
         yield page
     finally:
-        context.close()
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
     assert faults == [], faults
+
+
+@contextmanager
+def watched_page(browser, width=1400, **options):
+    with new_tab(browser, width, **options) as page, watched(page):
+        yield page
 
 
 def choose_files(page, *files):
