@@ -47,7 +47,7 @@ def episodes(paths: pd.DataFrame, sources: pd.Series | None = None) -> pd.DataFr
     """
     runs = spells(regimes(paths).isin(["exopathic"]).to_numpy())
     if not len(runs):
-        return pd.DataFrame(columns=_COLUMNS)
+        return pd.DataFrame(columns=_COLUMNS).astype({"length": int})
     q, alpha = paths["q"].to_numpy(), paths["alpha2"].to_numpy()
     starts, stops = runs.T
     worst = [start + int(q[start:stop].argmax()) for start, stop in runs]

@@ -1,14 +1,17 @@
 """What must hold on every page: text stays text, nothing overflows, and all of it is accessible."""
 
 import io
+import re
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support.browser import button, wait_for_chart, watched_page
+from tests.support.dash_client import Page
 from tests.support.samples import csv, maxima_csv, prices
 
 NAME = '=1+1 <b>x</b> "</script>'
@@ -138,6 +141,50 @@ def test_the_keyboard_reaches_the_chart_the_menu_and_a_dialog(page, analysis):
     page.keyboard.press("Escape")
     tab_to(button(page, "1Y"))
     expect(button(page, "1Y")).to_have_attribute("aria-pressed", "true")
+
+
+def named_maxima():
+    losses = -np.log(prices(400)).diff().iloc[1:]
+    return pd.DataFrame({"q": losses.max(axis=1), "source": losses.idxmax(axis=1)})
+
+
+def bars(tickers):
+    stamps = pd.date_range("2020-01-01", periods=120 * 24, freq="h", name="time")
+    return prices(len(stamps), tickers).set_axis(stamps)
+
+
+SHAPES = {
+    "no episode": (lambda: prices(400), {"model": "acf"}),
+    "two names": (lambda: prices(400, ["A", "B"]), {}),
+    "the fewest days": (lambda: prices(101), {}),
+    "a name that comes late and one that ends": (lambda: prices(400).apply(_ragged), {}),
+    "weeks": (lambda: prices(1000).iloc[::5], {}),
+    "maxima": (lambda: named_maxima()[["q"]], {}),
+    "maxima with names": (named_maxima, {}),
+    "undated maxima with names": (lambda: named_maxima().set_index("q"), {}),
+    "bars of one": (lambda: bars(["close"]), {}),
+    "bars of three": (lambda: bars(["A", "B", "C"]), {}),
+}
+
+
+def _ragged(column):
+    return {"AAA": column.iloc[-2:], "BBB": column.iloc[:3]}.get(column.name, column)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_any_shape_of_data_has_every_page(server, analysis, shape):
+    table, fields = SHAPES[shape]
+    created, pages = server.create(csv(table()), **{"estimator": "steady"} | fields), Page(server)
+    earlier = server.api("GET", f"/analyses/{created}/briefing")["as_of"]
+    earlier = earlier - 1 if isinstance(earlier, int) else f"{pd.Timestamp(earlier) - pd.Timedelta(days=1):%Y-%m-%d}"
+    tabs = ("", f"?as_of={earlier}", "/names", "/names?name=AAA", "/names?name=BBB", "/data", "/model")
+    others = ("/", f"/compare?analyses={created}", f"/compare?analyses={created},{analysis}&span=Shared")
+    for address in (*(f"/analysis/{created}{tab}" for tab in tabs), *others):
+        shown = pages.text(address)
+        assert "cannot be shown" not in shown, (address, server.logged("request raised")[-1:])
+        assert not re.search(r"[ \"](nan|NaT)[ %.,\"]", shown), address
+    for route in ("names", "exports/report.html"):
+        assert server.request("GET", f"/api/v1/analyses/{created}/{route}").ok, route
 
 
 @pytest.mark.parametrize("model", ["acaf", "static-endopathic", "acf", "frechet"])
