@@ -42,7 +42,8 @@ def fittable(q: Any) -> pd.Series:
             f"There are only {len(series)} days of data, and a fit needs at least {FEWEST_DAYS} "
             "(1,000 or more for one to rely on). Use a longer history."
         )
-    distinct = series.nunique()
+    ordered = np.sort(series.to_numpy())  # not by pandas, whose overhead counts over a backtest's thousands of fits
+    distinct = 1 + np.count_nonzero(ordered[1:] != ordered[:-1])
     if distinct == 1:
         raise InputError(
             f"The series is constant: every value is {series.iloc[0]:g}, so there is no risk to model. "
@@ -53,7 +54,7 @@ def fittable(q: Any) -> pd.Series:
             f"The series is nearly constant: it takes only {distinct} different values, too few to show a tail. "
             "Check that the right column was read and that it was not rounded."
         )
-    largest = series.abs().max()
+    largest = max(-ordered[0], ordered[-1])
     if not 1e-30 < largest < 1e30:
         raise InputError(
             f"The largest value, {largest:.3g} at {day_name(series.abs().idxmax())}, is too extreme to compute with. "
