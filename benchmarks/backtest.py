@@ -1,6 +1,7 @@
 """How fast forecasts and backtests are made."""
 
 import time
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from benchmarks.measure import DATA, report, seconds
 
 def main(data: Path) -> None:
     warm_up()
-    market, long = read_market(data / "prices/sp500.csv.gz"), simulate("sp500", 40_000)["q"]
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # cautions about the data
+        market, long = read_market(data / "prices/sp500.csv.gz"), simulate("sp500", 40_000)["q"]
     pinned, long_fit = market.fit(estimator="steady"), fit(long[:4000], estimator="steady")
     report("S&P 500 forecast history, 3,942 days", seconds(lambda: market.history(pinned)), 0.1, " s")
     report("forecast history, 40,000 days", seconds(lambda: forecast_history(long_fit, long)), 0.5, " s")

@@ -16,7 +16,7 @@ from acaf_core.workspace.storage.commits import commit_result
 from acaf_core.workspace.storage.manifest import Manifest, Saved
 from acaf_core.workspace.storage.store import Workspace
 
-EVENT_SETS = {"all": "All events", "built-in": "Built-in", "own": "Yours"}
+EVENT_SETS = {"all": "All events", "built-in": "Built-in", "own": "Only yours"}
 
 
 def fit_analysis(

@@ -6,7 +6,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import card, columns, graph, muted, row, small_print, table, tabs
+from acaf_app.components.blocks import card, folded, graph, muted, row, small_print, table, tabs
 from acaf_app.components.context import events_button
 from acaf_app.components.series import terms_of
 from acaf_app.figures.backtest_charts import alarms_chart
@@ -36,9 +36,11 @@ def crises_card(analysis: Analysis, result: Backtest, chosen: str) -> Component 
     )
     return card(
         TITLE,
-        html.P(html.Strong(record.verdict)),
+        html.P(record.verdict),
         graph(alarms_chart(record, analysis.q, terms), "Alarms and events", events=False),
-        columns(html.Div([_rules(record, terms), method], className="stack"), _events(record, terms)),
+        _rules(record, terms),
+        method,
+        folded("Event by event", _events(record, terms)),
         lead="The episodes as they would have been called at the time, set against dated events.",
         aside=choice,
     )

@@ -65,14 +65,14 @@ def watch_card(result: Backtest) -> Component | None:
     if record is None or record["at_random"] == 1:
         return None
     titles = {
-        "hit_rate": html.Strong("The watch list"),
-        "claimed": "What the watch list claimed",
+        "hit_rate": "The watch list",
+        "claimed": "What it claimed",
         "recent_losers": "The five most often worst of late",
         "at_random": "Any five",
     }
-    rows = [[title, percent(record[name], 1)] for name, title in titles.items()]
+    shares = [percent(record[name], 1) for name in titles]
     return card(
         "Who was next",
-        table(["Five names", "Held the worst"], rows, "lr", label="Record of the watch list"),
+        table(list(titles.values()), [shares], "llll", label="Record of the watch list"),
         lead=f"How often the five names listed beforehand held the worst one, over {record['days']:,} lists.",
     )

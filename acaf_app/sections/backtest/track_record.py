@@ -115,7 +115,7 @@ def _score_row(score: Any) -> list[Any]:
         fixed(score.expected, 0 if score.expected >= 10 else 1),
         percent(score.breach_rate, 2),
         *(tested(test, getattr(score, test)) for test in TESTS),
-        figure(score.loss_ratio, 3 if score.loss_ratio < 1 else 4),
+        "> 1,000" if score.loss_ratio > 1000 else figure(score.loss_ratio, 3 if score.loss_ratio < 1 else 4),
         p_value(score.diebold_mariano_p),
         badge(score.basel.capitalize(), BASEL_TONES[score.basel]),
     ]
@@ -197,7 +197,7 @@ def incidents_card(analysis: Analysis, result: Backtest) -> Component:
         for one in result.below_mu.itertuples()
     ]
     if not rows:
-        return card("Incidents", muted("Every refit succeeded, and no value fell below the fitted floor μ."))
+        return card("Incidents", muted("Every refit succeeded, and no value came that a fit held impossible."))
     listed = pd.DataFrame(rows).sort_values(0, kind="stable").head(MOST_LISTED).itertuples(index=False)
     lead = (
         f"{counted(len(result.failures), 'failed refit')}, and {counted(len(result.below_mu), 'value')} that a "

@@ -97,6 +97,8 @@ def _verdict(rules: pd.DataFrame) -> str:
     if not others:
         return sentence
     (plain,) = others
+    # A rule that is always on marks everything, so the counts mean little without this.
+    time_on = f"They were on {ours['share_of_days']:.0%} and {plain['share_of_days']:.0%} of the time."
     gains = ours["hits"] - plain["hits"], plain["false_alarms"] - ours["false_alarms"]
     if not ours["hits"] and not plain["hits"]:
         outcome = "Neither was of use here."
@@ -108,4 +110,4 @@ def _verdict(rules: pd.DataFrame) -> str:
         outcome = f"{'Dominance' if gains[0] > 0 else 'The plain rule'} marked more, at the cost of more false alarms."
     else:
         outcome = "They did equally well."
-    return f"{sentence} A plain rule, volatility in its top 3%, marked {record(plain)}. {outcome}"
+    return f"{sentence} A plain rule, volatility in its top 3%, marked {record(plain)}. {time_on} {outcome}"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from acaf_core.errors import InputError
-from acaf_core.model import MODELS, STEADY, States, fittable
+from acaf_core.model import MODELS, STEADY, States, estimator_named, fittable
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.risk.backtesting.calibrated import issue, score_horizons, score_parts
 from acaf_core.risk.backtesting.crises import CrisisRecord, is_volatile, score_alarms
@@ -106,7 +106,8 @@ def backtest(
         real_time=real_time.assign(volatile=is_volatile(series, signals)[start:]),
         drift=_drift(dates, chosen),
         failures=_failures(dates, refits),
-        below_mu=_below_mu(tested, states),
+        # An estimator that censors the left tail makes no claim about the lowest values.
+        below_mu=_below_mu(tested, states)[: 0 if estimator_named(options.estimator).censored_share else None],
         parts=parts,
         horizons=score_horizons(values, issued.horizons),
         watch=None if watch is None else watch[watch["date"].isin(tested["date"])].reset_index(drop=True),

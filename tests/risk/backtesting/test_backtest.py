@@ -125,6 +125,12 @@ def test_a_value_below_mu_is_listed_and_the_run_goes_on(q):
     assert np.isfinite(run.forecasts.query("method == 'calibrated'")[["var", "es"]]).all(axis=None)
 
 
+def test_a_low_value_is_no_incident_to_the_estimator_that_censors_them(q):
+    odd = q[:600].copy()
+    odd.iloc[450] = -5
+    assert backtest(odd, BacktestOptions(start=400, estimator="steady")).below_mu.empty
+
+
 def test_a_one_source_model_has_no_dominance(q):
     run = backtest(q[:300], BacktestOptions(model="acf", estimator="penalised"))
     assert set(run.real_time["dominant"]) == {""}
