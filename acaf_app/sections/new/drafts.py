@@ -15,9 +15,9 @@ from acaf_app.sections.new.starting import yahoo_form
 from acaf_app.services import jobs
 from acaf_app.text.formats import day
 from acaf_core import InputError
-from acaf_core.data import ABOUT_COLUMNS, Panel, Reading, Repair, suspects
+from acaf_core.data import ABOUT_COLUMNS, Reading, Repair
 from acaf_core.model import RELIABLE_DAYS, fittable
-from acaf_core.workspace import Analysis
+from acaf_core.workspace import Analysis, unreviewed_suspects
 
 
 def draft_view(draft: Analysis) -> Component:
@@ -41,22 +41,22 @@ def draft_view(draft: Analysis) -> Component:
             None if is_download else form(options_card(draft, None)),
             _start_again(draft),
         )
-    panel = draft.panel()
-    doubts = [repair for repair in panel.reading.repairs if repair.code in ABOUT_COLUMNS]
+    reading = draft.reading
+    doubts = [repair for repair in reading.repairs if repair.code in ABOUT_COLUMNS]
     return stack(
         heading(manifest.name, describe_series(draft), discard),
         failure,
-        download_card(draft, panel),
+        download_card(draft, draft.panel() if is_download else None),
         _start_again(draft) if manifest.sources[0].missing and len(manifest.sources) == 1 else None,
-        _columns_card(draft, panel.reading, doubts) if doubts else None,
+        _columns_card(draft, reading, doubts) if doubts else None,
         form(  # one form, so that Fit sees options that have been typed but not applied
             _fit_card(draft),
-            _suspects_notice(draft, panel),
-            columns(reading_card(draft, panel.reading), repairs_card(panel.reading)),
+            _suspects_notice(draft),
+            columns(reading_card(draft, reading), repairs_card(reading)),
             maxima_card(draft),
-            options_card(draft, panel.reading),
+            options_card(draft, reading),
         ),
-        None if doubts else _columns_card(draft, panel.reading, doubts),
+        None if doubts else _columns_card(draft, reading, doubts),
     )
 
 
@@ -114,8 +114,8 @@ def _accumulate(draft: Analysis) -> Component | None:
     )
 
 
-def _suspects_notice(draft: Analysis, panel: Panel) -> Component | None:
-    if not (found := suspects(panel, draft.exclusions)):
+def _suspects_notice(draft: Analysis) -> Component | None:
+    if not (found := unreviewed_suspects(draft)):
         return None
     named = "; ".join(f"{one.ticker} on {day(one.stamp)}" for one in found[:3])
     return notice(
