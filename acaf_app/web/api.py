@@ -25,7 +25,7 @@ from acaf_core.workspace import NotFound
 
 api = Blueprint("api", __name__)
 
-STARTABLE = ("fit", "backtest", "refresh", "volatility")
+STARTABLE = ("fit", "backtest", "refresh", "volatility", "read-again")
 SUSPECT_FIELDS = ("ticker", "stamp", "loss", "previous_price", "price", "code", "reason", "provisional")
 
 

@@ -20,20 +20,22 @@ def maxima_name(maxima: pd.DataFrame) -> str:
 
 
 def maxima_file(folder: Path, name: str, sha256: str, mend: str = RESTORE) -> StoredFile:
-    return StoredFile(folder / "maxima" / f"{name}.parquet", sha256, mend)
+    """Without a checksum, as in format 1 or if the file was damaged by then, its name must vouch for it."""
+    path = folder / "maxima" / f"{name}.parquet"
+    return StoredFile(path, sha256 or _sound_checksum(path), mend)
 
 
 def save_maxima(folder: Path, maxima: pd.DataFrame) -> tuple[str, str]:
     """Returns their name and their file's checksum."""
     name, content = maxima_name(maxima), maxima.to_parquet()
     file = maxima_file(folder, name, sha256_of(content))
-    if file.path.exists() and (sound := sound_checksum(file.path)):
+    if file.path.exists() and (sound := _sound_checksum(file.path)):
         return name, sound  # a fit may know it by this checksum, and other library versions write other bytes
     file.write(content)
     return name, file.sha256
 
 
-def sound_checksum(path: Path) -> str:
+def _sound_checksum(path: Path) -> str:
     """The file's checksum if its values are those that its name stands for, and otherwise nothing."""
     with suppress(Damaged), reading(path):
         content = path.read_bytes()
@@ -58,7 +60,7 @@ def _made_again(file: StoredFile, make_again: Callable[[], pd.DataFrame], damage
         raise damage from error
     for whole in (made, made.drop(columns="span")):
         if (maxima := _beginning_named(whole, file.path.stem)) is not None:
-            if sha256_of(content := maxima.to_parquet()) == file.sha256:
+            if file.sha256 in (sha256_of(content := maxima.to_parquet()), ""):
                 with suppress(OSError):
                     file.write(content)
             return maxima
