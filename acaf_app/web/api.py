@@ -62,6 +62,7 @@ def read_analysis(analysis_id: str) -> ResponseReturnValue:
 
 @api.patch("analyses/<analysis_id>")
 def change_analysis(analysis_id: str) -> ResponseReturnValue:
+    workspace().open(analysis_id)  # a wrong id is the first thing to say
     body = _body()
     _only(body, "historical")
     changed = operations.mark_historical(workspace(), analysis_id, body.get("historical", ""))

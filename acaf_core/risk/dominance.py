@@ -46,11 +46,9 @@ def episodes(paths: pd.DataFrame, sources: pd.Series | None = None) -> pd.DataFr
     An episode is ongoing if it includes the last day.
     """
     runs = spells(regimes(paths).isin(["exopathic"]).to_numpy())
-    if not len(runs):
-        return pd.DataFrame(columns=_COLUMNS).astype({"length": int})
     q, alpha = paths["q"].to_numpy(), paths["alpha2"].to_numpy()
     starts, stops = runs.T
-    worst = [start + int(q[start:stop].argmax()) for start, stop in runs]
+    worst = np.array([start + q[start:stop].argmax() for start, stop in runs], dtype=int)
     values = [
         paths.index[starts],
         paths.index[stops - 1],

@@ -57,3 +57,9 @@ def test_a_percentile_is_among_earlier_days_only():
 
 def test_the_status_follows_the_percentile():
     assert [status(p) for p in (0, 79.9, 80, 95, None, np.nan)] == ["calm", "calm", "elevated", "stressed", None, None]
+
+
+def test_no_episode_gives_a_table_of_the_same_types():
+    none, one = (episodes(paths_of(chances)) for chances in ([0.0] * 30, [0.0] * 20 + [0.99] * 10))
+    assert (len(none), len(one)) == (0, 1)
+    assert none.dtypes.equals(one.dtypes)

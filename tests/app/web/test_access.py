@@ -42,12 +42,15 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def job(server):
-    return server.finish(server.upload("/analyses", PRICES))
+    created = server.finish(server.upload("/analyses", PRICES))
+    server.finish(server.start_job(created["analysis"], "backtest", start=250, refit_every=100))
+    return created
 
 
 def address(rule, job):
     values = {"analysis_id": job["analysis"], "job_id": job["id"], "name": "paths.csv", "filename": "upload.js"}
     values |= {"package_name": "dash", "fingerprinted_path": "dcc/dash_core_components.js", "path": "guide"}
+    values |= {"ticker": "AAA"}
     return re.sub(r"<(?:\w+:)?(\w+)>", lambda match: values.get(match[1], "other"), rule)
 
 
