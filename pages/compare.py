@@ -1,6 +1,6 @@
 """Is the stress in one market or in all, and which moved first?"""
 
-from dash import ClientsideFunction, Input, clientside_callback, register_page
+from dash import ClientsideFunction, Input, Output, clientside_callback, register_page
 from dash.development.base_component import Component
 
 from acaf_app.components.blocks import empty_state, heading, stack
@@ -39,4 +39,9 @@ def layout(analyses: str = "", overlay: str = "", span: str = "") -> Component:
 
 
 clientside_callback(ClientsideFunction("compare", "add"), Input("compare-add", "value"), prevent_initial_call=True)
-clientside_callback(ClientsideFunction("compare", "showAddress"), Input("compare-address", "data"))
+# Without an output, Dash would not call it when the page is drawn.
+clientside_callback(
+    ClientsideFunction("compare", "showAddress"),
+    Output("compare-address", "clear_data"),
+    Input("compare-address", "data"),
+)

@@ -63,6 +63,7 @@ def test_a_bad_address_says_why_and_still_shows_the_monitor(page, server, analys
         assert server.request("GET", f"/api/v1/analyses/{analysis}/briefing?{query}").status_code == 400
 
 
+@pytest.mark.slow
 def test_a_degenerate_fit_is_mended_in_one_click(page, server):
     analysis = server.create(maxima_csv(1500, preset="btc"))
     page.goto(f"/analysis/{analysis}")

@@ -56,8 +56,8 @@ def violations(page, within=None):
 @pytest.mark.parametrize(
     ("scheme", "width"),
     [
-        ("light", 1600),
         ("dark", 390),
+        pytest.param("light", 1600, marks=pytest.mark.slow),
         pytest.param("dark", 1024, marks=pytest.mark.slow),
         pytest.param("light", 390, marks=pytest.mark.slow),
     ],
@@ -188,6 +188,7 @@ def test_any_shape_of_data_has_every_page(server, analysis, shape):
 
 
 @pytest.mark.parametrize("model", ["acaf", "static-endopathic", "acf", "frechet"])
+@pytest.mark.slow
 def test_undated_maxima_in_any_unit_show_under_each_model(page, server, model):
     values = 1000 * pd.read_csv(io.BytesIO(maxima_csv(600)))[["q"]]
     created = server.create(values.to_csv(index=False).encode(), model=model)

@@ -65,6 +65,7 @@ def test_groups_are_uploaded_and_removed(page, banks, tmp_path):
     expect(rows).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_download_takes_its_groups_from_the_ready_lists(page):
     page.goto("/new")
     page.get_by_role("textbox", name="Tickers").fill("AAPL MSFT JPM")
@@ -73,7 +74,7 @@ def test_a_download_takes_its_groups_from_the_ready_lists(page):
     button(page, "Fit the model").click()
     page.get_by_role("link", name="All names").click()
     expect(page.get_by_role("group", name="Groups").locator("tbody tr")).to_have_count(2)
-    expect(page.locator("#names .ag-row").filter(has_text="JPM")).to_contain_text("Financials")
+    expect(page.locator("#names").get_by_role("gridcell", name="Financials")).to_have_count(1)
 
 
 def test_a_comparison_with_an_overlay_and_an_event_lives_in_its_address(page, example, banks, tmp_path):

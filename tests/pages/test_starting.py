@@ -14,6 +14,7 @@ def names(server):
     return [analysis["name"] for analysis in server.api("GET", "/analyses")["analyses"]]
 
 
+@pytest.mark.slow
 def test_upload_fit_chart_and_the_same_after_a_restart(page, server, price_file):
     upload_and_fit(page, "/", price_file("six banks.csv"))
     drawn = chart_value(page, "plot._fullData.filter(t => t.meta == 'scales').map(t => [t.name, t.y.length])")
@@ -30,6 +31,7 @@ def test_upload_fit_chart_and_the_same_after_a_restart(page, server, price_file)
     assert page.url == address
 
 
+@pytest.mark.slow
 def test_the_papers_study_comes_out_of_the_raw_prices(page, real_data):
     upload_and_fit(page, "/new", real_data / "prices" / "sp500.csv.gz")
     expect(page.get_by_text("among 505 series · 3,942 days")).to_be_visible()
@@ -38,6 +40,7 @@ def test_the_papers_study_comes_out_of_the_raw_prices(page, real_data):
     assert [day[:4] for day in chart_value(page, "plot.layout.xaxis.range")] == ["2008", "2009"]
 
 
+@pytest.mark.slow
 def test_an_example_opens_fitted_and_labelled_and_only_once(page, server):
     for _ in range(2):
         page.goto("/new")
@@ -47,6 +50,7 @@ def test_an_example_opens_fitted_and_labelled_and_only_once(page, server):
     assert sum(name.startswith("Example") for name in names(server)) == 1
 
 
+@pytest.mark.slow
 def test_a_partial_download_is_not_passed_off_as_whole(page):
     page.goto("/new")
     page.get_by_role("textbox", name="Tickers").fill("AAPL, MSFT JPM\nNOPE")
@@ -92,7 +96,7 @@ def test_an_ambiguous_date_is_asked_about_and_the_answer_kept(page, price_file):
     expect(page.get_by_text("Order of dates: Day first")).to_be_visible()
 
 
-@pytest.mark.parametrize("pressed", ["Read again", "Fit the model"])
+@pytest.mark.parametrize("pressed", [pytest.param("Read again", marks=pytest.mark.slow), "Fit the model"])
 def test_typed_options_are_applied_before_any_fit(page, price_file, pressed):
     page.goto("/new")
     choose_files(page, price_file())
@@ -142,6 +146,7 @@ def test_a_job_outlives_a_reload_and_can_be_cancelled(page):
     expect(page.locator("#job-strip")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_a_page_whose_server_has_gone_says_so(browser, server):
     with browser.new_page() as page:  # unwatched, since the failed request is logged in the console
         page.goto(f"{server.url}/lab")

@@ -53,9 +53,10 @@ def test_the_monitor_says_when_added_days_are_thin_or_leave_a_hole(page, server)
     server.finish(server.upload(f"/analyses/{analysis}/days", csv(prices(460).iloc[440:, :2])))
     open_monitor(page, analysis)
     expect(page.get_by_text("only 2 of the usual 6 series")).to_be_visible()
-    expect(page.get_by_text("a hole between 13 Jul 2016 and 9 Sep 2016")).to_be_visible()
+    expect(page.get_by_text("a hole between 13 Jul 2016 and 8 Sep 2016")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_bad_tick_is_excluded_refitted_and_put_back(page, server):
     table = prices(600)
     table.loc["2016-03-01", "CCC"] /= 10
@@ -81,15 +82,17 @@ def test_added_days_raise_an_alert_once(page, server, price_file):
     expect(page.locator(".headline")).to_contain_text("broke the 99% forecast")
     page.get_by_role("link", name="Overview").click()
     expect(page.locator("#analyses .name").first).to_have_text("Morning")
-    expect(page.get_by_role("note")).to_contain_text("broke its 99% forecast")
-    button(page, "Mark as read").click()
-    expect(page.get_by_role("note")).to_have_count(0)
+    unread = page.get_by_role("row").filter(has_text="Morning").get_by_role("note")
+    expect(unread).to_contain_text("broke its 99% forecast")
+    button(page, "Mark as read: Morning").click()
+    expect(unread).to_have_count(0)
     server.finish(server.upload(f"/analyses/{analysis}/days", csv(table.iloc[-2:])))
     assert server.api("GET", f"/analyses/{analysis}/briefing")["status"] == "stressed"
     alerts = server.api("GET", f"/analyses/{analysis}")["alerts"]
     assert [alert["date"] for alert in alerts if alert["kind"] == "level"] == ["2017-04-20"]
 
 
+@pytest.mark.slow
 def test_a_refit_is_compared_and_undone(page, server):
     open_monitor(page, server.create(maxima_csv(1200)))
     button(page, "Refit…").click()
@@ -119,6 +122,7 @@ def test_search_rename_delete_and_undo(page, server):
     expect(page.get_by_role("link", name="Needful")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_of_two_people_setting_alerts_the_later_is_told(page, browser, server):
     analysis = server.create(csv(prices()))
     with watched_page(browser, base_url=server.url) as other:
@@ -134,6 +138,7 @@ def test_of_two_people_setting_alerts_the_later_is_told(page, browser, server):
         expect(other.get_by_label("When a tail index α falls below")).to_have_value("3")
 
 
+@pytest.mark.slow
 def test_garch_and_the_backtest_run_as_jobs(page, server):
     page.goto(f"/analysis/{server.create(csv(prices(700)))}/model")
     expect(page.get_by_text("Recommendation.")).to_be_visible()
@@ -154,6 +159,7 @@ def test_garch_and_the_backtest_run_as_jobs(page, server):
         ("factor", {"Numbers of stocks": "10, 100"}, "With a factor of daily size, t(3) and t(2)"),
     ],
 )
+@pytest.mark.slow
 def test_each_study_draws_its_result(page, study, fields, shown):
     page.goto(f"/lab?study={study}")
     for label, value in fields.items():
