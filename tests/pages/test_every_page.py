@@ -103,7 +103,7 @@ def test_the_report_stands_alone(page, analysis, tmp_path):
     expect(page.locator(".js-plotly-plot")).to_have_count(2)
     expect(page.get_by_role("heading", level=1)).to_have_text(NAME)
     for fact in ("SHA-256 of the maxima", "Import options", "=1+1 2015-06-01", "by AcAF Monitor"):
-        expect(page.get_by_text(fact)).to_be_visible()
+        expect(page.locator(".facts").get_by_text(fact)).to_be_visible()
 
 
 def test_sheets_hold_no_formula(server, analysis):
