@@ -28,12 +28,13 @@ def _body(analysis: Analysis, events: str) -> list[Any]:
         return [damage_notice(damage), track_record.backtest_form(analysis, None)]
     if result is None:
         return [track_record.backtest_form(analysis, None)]
+    beside = findings.parts_card(result), findings.horizons_card(analysis, result)
     return [
         track_record.verdict_card(analysis, result),
         track_record.backtest_form(analysis, result),
         track_record.breaches_card(analysis),
         crises.crises_card(analysis, result, events),
-        columns(findings.parts_card(result), findings.horizons_card(analysis, result)),
+        columns(*beside) if any(card is not None for card in beside) else None,
         track_record.scores_card(result),
         findings.watch_card(result),
         track_record.real_time_card(analysis, result),

@@ -28,6 +28,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "expected": ("Expected", "{:.1f}".format),
     "breach_rate": ("Broken", "{:.1%}".format),
     "kupiec_p": ("Kupiec", _test("kupiec_p")),
+    "independence_p": ("Independence", _test("independence_p")),
     "christoffersen_p": ("Christoffersen", _test("christoffersen_p")),
     "dynamic_quantile_p": ("DQ", _test("dynamic_quantile_p")),
     "shortfall_p": ("ES", _test("shortfall_p")),

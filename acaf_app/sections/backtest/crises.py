@@ -27,7 +27,7 @@ def crises_card(analysis: Analysis, result: Backtest, chosen: str) -> Component 
     has_choice = chosen != "all" or known_events(workspace(), analysis)["own"].nunique() > 1
     choice = row(tabs("Events to score against", links, EVENT_SETS[chosen]) if has_choice else None, events_button())
     if record is None:
-        mend = f"No such event falls among the {terms.period}s tested. Add your own to score against them."
+        mend = f"No event falls among the {terms.period}s tested. Add your own to score against them."
         return card(TITLE, muted(mend), aside=choice)
     method = small_print(
         f"An alarm marks an event if it is on within {terms.periods(NEAR_DAYS)} of it, and is false if it marks none. "
@@ -69,7 +69,7 @@ def _events(record: CrisisRecord, terms: Terms) -> Component:
         for one in record.events.to_dict("records")
     ]
     headings = ["Date", "Event", *(rule.capitalize() for rule in rules)]
-    return table(headings, rows, "ll" + "r" * len(rules), label="Each event", tall=True)
+    return table(headings, rows, "ll" + "r" * len(rules), label="Each event")
 
 
 def _timing(lead: float, terms: Terms, missing: str) -> Any:

@@ -20,7 +20,7 @@ from acaf_core.workspace import Analysis
 
 GRADE_TONES = {"good": "good", "mixed": "warn", "poor": "bad", "unclear": "info"}
 BASEL_TONES = {"green": "good", "yellow": "warn", "red": "bad"}
-TESTS = ("kupiec_p", "christoffersen_p", "dynamic_quantile_p", "shortfall_p")
+TESTS = ("kupiec_p", "independence_p", "christoffersen_p", "dynamic_quantile_p", "shortfall_p")
 MOST_LISTED = 200
 
 
@@ -88,16 +88,16 @@ def scores_card(result: Backtest) -> Component:
         table(
             [f"{level:.0%} forecasts", "Breaches", "Expected", "Rate", *titles],
             [_score_row(one) for one in scores.itertuples()],
-            "l" + "r" * 10,
+            "l" + "r" * (3 + len(titles)),
             label=f"Scores at {level:.0%}",
         )
         for level, scores in result.scores.groupby("level")
     ]
     meanings = folded(
-        "What the columns mean", facts(meaning for name, meaning in TEST_MEANINGS.items() if name != "independence_p")
+        "What the columns mean", facts(meaning for name, meaning in TEST_MEANINGS.items() if name != "shortfall_ratio")
     )
     lead = (
-        "The four tests give p-values, and ✗ marks a failure. With so many tests one would often dip under 0.05 by "
+        "The five tests give p-values, and ✗ marks a failure. With so many tests one would often dip under 0.05 by "
         "luck, so each has a lower bar. A loss ratio under 1 beats filtered historical simulation."
     )
     return card("Every method's record", *tables, meanings, lead=lead)
