@@ -23,8 +23,8 @@ from acaf_core.workspace import Analysis, unreviewed_suspects
 def draft_view(draft: Analysis) -> Component:
     manifest, failure = draft.manifest, failure_notice(draft.id)
     discard = action_button("Discard", "discard", analysis=draft.id)
+    is_download = bool(manifest.sources[0].download)
     if manifest.maxima is None:
-        is_download = bool(manifest.sources[0].download)
         if jobs().records.active(draft.id):
             return stack(
                 heading(manifest.name, None, discard),
