@@ -39,6 +39,11 @@ def server(tmp_path_factory):
         yield started
 
 
+def moved_in(server, frozen, copy):
+    shutil.copytree(frozen, server.folder / copy).rename(server.data / "analyses" / copy)
+    return copy
+
+
 def assert_shows(server, address, *words):
     text = Page(server).text(address)
     assert not [trouble for trouble in (UNEXPECTED, "damaged", "cannot be shown") if trouble in text], address
@@ -90,12 +95,36 @@ def test_format_1_sources_still_read_as_they_did(tmp_path, analysis):
 
 
 def test_a_format_1_analysis_can_be_moved_in_and_carried_on(server):
-    copy = "0" * 12
-    shutil.copytree(FROZEN / "data" / "analyses" / BANKS, server.folder / copy).rename(server.data / "analyses" / copy)
+    copy = moved_in(server, FROZEN / "data" / "analyses" / BANKS, "0" * 12)
     later = prices(270, ("AAA", "BBB", "CCC", "DDD")).iloc[-8:]
     server.finish(server.upload(f"/analyses/{copy}/days", csv(later)))
     server.finish(server.start_job(copy, "fit"))
     assert server.api("GET", f"/analyses/{copy}")["fit"]["n"] == EXPECTED[BANKS]["days"] + 8
+
+
+def test_one_click_reads_an_old_analysis_by_todays_rules(server):
+    old = moved_in(server, FROZEN.with_name("format_1_gaps") / "data" / "analyses" / "8e764fc9113d", "1" * 12)
+    for tab in ("", "/data"):
+        assert_shows(server, f"/analysis/{old}{tab}", "Today's rules would change", "21 May 2015", "Read it again")
+    server.finish(server.start_job(old, "read-again"))
+    page = Page(server).text(f"/analysis/{old}")
+    assert "Read it again" not in page and "TKY, over 3 days" in page
+
+
+def test_a_damaged_backtest_hides_only_itself(server):
+    copy = moved_in(server, FROZEN / "data" / "analyses" / BANKS, "2" * 12)
+    backtest = Workspace(server.data).open(copy).manifest.saved("backtest")[0].id
+    (server.data / "analyses" / copy / "results" / backtest / "scores.parquet").write_bytes(b"")
+    named = f"{backtest}/scores.parquet is damaged. Run the backtest again"
+    assert named in Page(server).text(f"/analysis/{copy}/backtest") and named in Page(server).text("/")
+    assert "risk-chart" in Page(server).text(f"/analysis/{copy}")
+    for name, download in DOWNLOADS.items():
+        assert server.request("GET", f"/downloads/{copy}/{name}").status_code == (
+            409 if download.needs_backtest else 200
+        )
+    server.finish(server.start_job(copy, "backtest", start=200, refit_every=100))
+    assert_shows(server, f"/analysis/{copy}/backtest")
+    assert_shows(server, "/")
 
 
 def test_a_newer_analysis_is_refused_and_left_alone(server):
