@@ -73,6 +73,7 @@ def test_a_late_price_raises_a_late_breach_and_leaves_the_issued_forecast(arrive
     assert after.history.loc[day, "var99"] > after.issued_forecasts.loc[day, "var99"]
 
 
+@pytest.mark.slow
 def test_forty_updates_leave_no_old_cache_behind(workspace):
     def disk(analysis):
         return sum(path.stat().st_size for path in analysis.folder.rglob("*") if path.is_file())

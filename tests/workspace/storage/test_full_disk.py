@@ -13,6 +13,8 @@ from tests.support.samples import csv, prices
 from tests.support.server import ACAF, Server, wait_for
 from tests.support.tools import PRICES, assert_whole, is_ready, metric, program, running, stalled
 
+pytestmark = pytest.mark.slow
+
 FULL = "disk is full"
 
 

@@ -149,6 +149,7 @@ def test_a_newer_data_folder_is_refused_and_left_alone(tmp_path):
     assert sorted(data.rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_the_manuals_backup_of_a_running_server_restores(server, tmp_path):
     back_up, restore = code_blocks("deployment.md", "sh", "Backup and restore")
     analysis = server.create(PRICES)
