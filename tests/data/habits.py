@@ -110,6 +110,7 @@ DAILY = {
     "basis_points_in_a_row": {"table.csv": (10_000 * RETURNS).to_csv().replace("\n", "\n,bp,bp,bp\n", 1)},
     "basis_points_said_once_in_json": {"r.json": json.dumps({"unit": "bps", "data": [{"date": f"{d:%F}", "symbol": t, "return": 10_000 * r} for (d, t), r in LONG_RETURNS.dropna().items()]})},
     "logs_in_spanish": text(np.log1p(LONG_RETURNS).rename("Rendimiento logarítmico")),
+    "year_and_row_number_as_floats": text(PRICES.assign(Year=2024.0, n=np.arange(len(DAYS), dtype=float))),
     "tildes": long("Date~Ticker~Close", ISO + "~{t}~{c}"),
 }  # fmt: skip
 

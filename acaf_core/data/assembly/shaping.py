@@ -1,6 +1,7 @@
 """From ordered observations to losses, by the daily and the intraday rules."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,8 @@ from acaf_core.data.panel.panel import DAY, Points, series_starts, stamp_label
 from acaf_core.data.repairs import Repairs, some
 from acaf_core.errors import InputError
 
+_CACHED = 2**15  # so many numbers stay in the processor's cache
+
 
 def given_losses(found: Observations) -> Points:
     """For values that are losses already."""
@@ -20,17 +23,20 @@ def given_losses(found: Observations) -> Points:
     return Points(found.series, found.clock // SECOND, blank, blank, found.value)
 
 
-def _from_each_price(
-    series: np.ndarray, stamp: np.ndarray, price: np.ndarray, span: np.ndarray | None = None
-) -> Points:
+def _from_each_price(series: np.ndarray, stamp: np.ndarray, price: np.ndarray) -> Points:
     """With a loss from every price to the series' next, however far off."""
-    previous, starts = np.roll(price, 1), np.r_[0, np.flatnonzero(changes(series)) + 1]
-    previous[starts] = np.nan
-    logs = np.log(price)
-    loss = np.empty_like(logs)
-    np.subtract(logs[:-1], logs[1:], out=loss[1:])
-    loss[starts] = np.nan
-    return Points(series, stamp, price, previous, loss, span)
+    points = Points(series, stamp, price, np.empty_like(price), np.empty_like(price))
+    _fill_losses(points)
+    return points
+
+
+def _fill_losses(points: Points) -> None:
+    points.previous[1:] = points.price[:-1]
+    for first in range(1, len(points), _CACHED):
+        logs = np.log(points.price[first - 1 : first + _CACHED])
+        np.subtract(logs[:-1], logs[1:], out=points.loss[first : first + _CACHED])
+    starts = np.r_[0, np.flatnonzero(changes(points.series)) + 1]
+    points.previous[starts] = points.loss[starts] = np.nan
 
 
 def _drop(points: Points, rows: np.ndarray, code: str, names: Sequence[str], repairs: Repairs) -> None:
@@ -45,9 +51,14 @@ def _drop(points: Points, rows: np.ndarray, code: str, names: Sequence[str], rep
 
 
 def daily_losses(found: Observations, names: Sequence[str], options: ImportOptions, repairs: Repairs) -> Points:
-    points = _from_each_price(found.series, found.clock // SECOND, found.value, np.empty(len(found), np.int16))
-    assert points.span is not None
-    points.span[:], halted = apply_gap_rule(points, longest_gap(options))
+    """Uses up `found`, whose clock becomes the stamps."""
+    stamp = np.floor_divide(found.clock, SECOND, out=found.clock)
+    span = np.empty(len(found), np.int16)
+    points = Points(found.series, stamp, found.value, np.empty(len(found)), np.empty(len(found)), span)
+    with ThreadPoolExecutor(1) as pool:  # the gap rule looks only at the dates
+        filling = pool.submit(_fill_losses, points)
+        span[:], halted = apply_gap_rule(points, longest_gap(options))
+        filling.result()
     _check_calendars(points, halted, names, repairs)
     report_halts(points, halted, points.loss[halted], names, repairs)
     _drop(points, halted, "gap", names, repairs)

@@ -61,7 +61,8 @@ def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
 
 def _floats(cells: pa.Array) -> np.ndarray:
     values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
-    return np.where(np.isinf(values), np.nan, values)
+    is_infinite = np.isinf(values)
+    return values if values.flags.writeable and not is_infinite.any() else np.where(is_infinite, np.nan, values)
 
 
 def written_ratios(cells: pa.Array) -> np.ndarray:

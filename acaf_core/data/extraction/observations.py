@@ -1,5 +1,6 @@
 """Values as read, before they become returns."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple
@@ -77,8 +78,9 @@ def from_rectangles(parts: list[Rectangle]) -> Observations:
     clock, line = np.concatenate([p.clock for p in parts]), np.concatenate([p.line for p in parts]).astype(np.int32)
     values = np.hstack([part.values for part in parts])
     present = ~np.isnan(values)
-    series = np.repeat(parts[0].series, np.count_nonzero(present, axis=1))
-    return Observations(series, *(np.broadcast_to(column, values.shape)[present] for column in (clock, values, line)))
+    with ThreadPoolExecutor(2) as pool:
+        columns = pool.map(lambda column: np.broadcast_to(column, values.shape)[present], (clock, values, line))
+        return Observations(np.repeat(parts[0].series, np.count_nonzero(present, axis=1)), *columns)
 
 
 def joined(parts: list[Observations], count: int) -> Observations:

@@ -23,7 +23,7 @@ Record = dict[str, str]
 
 def document_grids(text: Text, start: bytes) -> list[Grid] | None:
     """None for text that is no such document."""
-    if re.match(rb'\s*(\{\s*"|\[\s*[\[{])', start):
+    if re.match(rb'\s*((```|//|#).*\s*)?(\{\s*"|\[\s*[\[{])', start):  # after a remark, it is refused as JSON
         return [_json_grid(text.source.name, _whole(text))]
     if re.match(
         rb"\s*<(!doctype|!--|\?xml|(html|table|head|body|meta|style|div|link|title|h\d|workbook)\b)", start, re.I
@@ -32,7 +32,7 @@ def document_grids(text: Text, start: bytes) -> list[Grid] | None:
     if start.startswith(b"MIME-Version:"):  # a web page in a single file
         parts = message_from_bytes(_whole(text).encode()).walk()
         pages = [
-            bytes(part.get_payload(decode=True)).decode(errors="replace")  # type: ignore[arg-type]
+            bytes(part.get_payload(decode=True)).decode(errors="replace")
             for part in parts
             if part.get_content_type() == "text/html"
         ]
@@ -54,7 +54,9 @@ def _json_grid(name: str, content: str) -> Grid:
         records = _records(values[0] if len(values) == 1 and not _is_record(values[0]) else values)
     except (ValueError, RecursionError) as error:
         place = f", line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise NoTable(f"{name}{place}: The JSON is damaged or incomplete. Download it again.") from None
+        raise NoTable(
+            f"{name}{place}: The JSON is damaged or incomplete, or has other text in it. Download it again."
+        ) from None
     headings = list(dict.fromkeys(key for record in records for key in record))
     if len(records) < 1 or len(headings) < 2:
         raise NoTable(

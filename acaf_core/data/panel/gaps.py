@@ -18,7 +18,8 @@ def longest_gap(options: ImportOptions) -> int:
 
 def apply_gap_rule(points: Points, max_gap: int) -> tuple[np.ndarray, np.ndarray]:
     """How many of the panel's dates each return spans, and the rows whose last price is too old to count."""
-    steps = np.diff(points.calendar[1])
+    position = points.calendar[1]
+    steps = np.subtract(position[1:], position[:-1], dtype=np.int32, casting="unsafe")
     rows = np.flatnonzero(steps > 1) + 1
     rows = rows[points.series[rows] == points.series[rows - 1]]
     span = np.ones(len(points), np.int16)

@@ -75,7 +75,8 @@ def answered(options: ImportOptions, answers: Answers, grid: Grid) -> ImportOpti
         raise InputError(f"{grid.name}: Beside a ticker column there is one price column. Point at only one.")
     if "ticker" in uses or len(prices) > 1:
         chosen |= {"layout": "long"} if has_ticker else {"layout": "single", "ticker_column": None}
-    return replace(options, columns=columns, **chosen, **({"value_column": prices[0]} if prices else {}))
+    chosen |= {"value_column": prices[0]} if prices else {}
+    return replace(options, columns=columns, **chosen)
 
 
 def pointed_prices(options: ImportOptions) -> list[str]:

@@ -130,10 +130,10 @@ def _of_field(columns: Columns, found: list[int]) -> Values:
 
 def _may_be_series(columns: Columns, column: int) -> bool:
     heading, (kind, _) = columns.headings.texts[column], columns.headings.meanings[column]
-    cells = columns.table.cells(column)
+    cells = [cell.removesuffix(".0") for cell in columns.table.cells(column)]
     if (not heading and not cells) or (is_counter(cells) and (not heading or {cells[0], cells[-1]} & {"0", "1"})):
         return False
-    is_whole = all(cell.removesuffix(".0").isdecimal() for cell in cells)
+    is_whole = all(cell.isdecimal() for cell in cells)
     if kind in ("calendar", "aside", "group", "year", "hour", "minute") and len(heading) > 4:
         return not is_whole  # above fractions, Industry is a sector's index
     if cells and is_whole and columns.options.content != "maxima" and follows_calendar(columns.table, column):
@@ -145,7 +145,7 @@ def _may_be_series(columns: Columns, column: int) -> bool:
     if columns.options.layout == "wide" and kind == "other" and cells and price_like(columns.table, [column]):
         return True
     # Short words such as NET, VAR and DAY are tickers too, unless they head counts or dates.
-    counts = cells and all(cell.isdecimal() for cell in cells) and not price_like(columns.table, [column])
+    counts = cells and is_whole and not price_like(columns.table, [column])
     return len(heading) <= 4 and not counts and not (kind in DATE_ROLES and date_kind(cells, heading))
 
 

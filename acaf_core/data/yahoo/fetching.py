@@ -110,6 +110,6 @@ def _cause(error: Exception, status: int | None, errors: Any) -> NoBars:
 
 
 def _first_unfinished(close: pd.Timestamp | int | None, now: pd.Timestamp) -> date:
-    close = close if isinstance(close, pd.Timestamp) else pd.Timestamp(close or 0, unit="s", tz=now.tz)
-    has_closed = close.date() == now.date() and now > close + _SETTLING and close.hour + close.minute > 0
+    end: pd.Timestamp = close if isinstance(close, pd.Timestamp) else pd.Timestamp(close or 0, unit="s", tz=now.tz)
+    has_closed = end.date() == now.date() and now > end + _SETTLING and end.hour + end.minute > 0
     return now.date() + timedelta(int(has_closed))

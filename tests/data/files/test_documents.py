@@ -100,6 +100,7 @@ def test_document(name, tmp_path):
     [
         (DOCUMENTS["lines"][:-9], "line 89: The JSON is damaged"),
         ('{"error": "The key has expired", "status": 401}', "no dates|error message"),
+        ("// Prices\n" + DOCUMENTS["lines"], "line 1: The JSON is damaged or incomplete, or has other text"),
         ("[" * 100_000, "JSON is damaged"),
         ("<html><body>Please log in</body></html>", "login or error page"),
     ],
