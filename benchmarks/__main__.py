@@ -5,7 +5,18 @@ from importlib import import_module
 
 from benchmarks.measure import DATA
 
-NAMES = ("model", "dominance", "reading", "updates", "backtest", "forecasts", "verdict", "dashboard", "load")
+NAMES = (
+    "model",
+    "dominance",
+    "reading",
+    "suspects",
+    "updates",
+    "backtest",
+    "forecasts",
+    "verdict",
+    "dashboard",
+    "load",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No such benchmark: {', '.join(sorted(unknown))}. Choose from {', '.join(NAMES)}.")

@@ -1,10 +1,8 @@
-"""How often planted errors and planted crashes are listed as suspects: `python -m benchmarks.suspects FOLDER`.
+"""How often planted errors and planted crashes are listed as suspects.
 
-FOLDER holds real price files. A plain rival stands beside the rule: the loss over the name's mean move in the 60 days
-before, listed from the same 20.
+A plain rival stands beside the rule: the loss over the name's mean move in the 60 days before, listed from the same 20.
 """
 
-import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -13,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from acaf_core.data import Panel, read_panel, suspects
+from benchmarks.measure import DATA
 
 ROUNDS, SEED = 12, 2718
 Plant = Callable[[np.ndarray, np.random.Generator], None]  # changes the losses from the chosen day on
@@ -69,9 +68,9 @@ def _trials(panel: Panel, rng: np.random.Generator) -> Iterator[tuple[str, bool,
         yield kind, key in listed, bool(loss[row] >= 20 * np.nanmean(np.abs(loss[row - 60 : row])))
 
 
-def main(folder: Path) -> None:
+def main(data: Path) -> None:
     rng, tried, by_rule, by_rival = np.random.default_rng(SEED), Counter[str](), Counter[str](), Counter[str]()
-    for file in sorted(folder.iterdir()):
+    for file in sorted((data / "prices").iterdir()):
         panel = read_panel([file])
         print(f"{file.name}: {len(suspects(panel, most=1000))} listed as it is")
         for _ in range(0 if panel.is_intraday else ROUNDS):
@@ -84,4 +83,4 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(DATA)
