@@ -111,6 +111,7 @@ DAILY = {
     "basis_points_said_once_in_json": {"r.json": json.dumps({"unit": "bps", "data": [{"date": f"{d:%F}", "symbol": t, "return": 10_000 * r} for (d, t), r in LONG_RETURNS.dropna().items()]})},
     "logs_in_spanish": text(np.log1p(LONG_RETURNS).rename("Rendimiento logarítmico")),
     "year_and_row_number_as_floats": text(PRICES.assign(Year=2024.0, n=np.arange(len(DAYS), dtype=float))),
+    "logs_said_by_the_only_sheet": {"book.xlsx": {"Log returns": rows_of(np.log1p(RETURNS))}},
     "tildes": long("Date~Ticker~Close", ISO + "~{t}~{c}"),
 }  # fmt: skip
 

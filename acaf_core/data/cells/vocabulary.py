@@ -47,13 +47,15 @@ _NAMES = {
         chiusura prezzodichiusura fechamento preult slot slotkoers slutkurs stangningskurs sluttkurs
         lukkekurs paatoskurssi zamkniecie kapanis закрытие ценазакрытия 收盘 收盘价 收盤 收盤價 終値 종가 现价
         giadongcua giađongcua dongcua đongcua penutupan clsprc stangning fech zaver zaverecnykurz zaroar κλείσιμο
-        נעילה שערנעילה إغلاق الإغلاق ราคาปิด""",
+        נעילה שערנעילה إغلاق الإغلاق ราคาปิด
+        kurszamkniecia""",
     "crsp_price": "prc dlyprc",
     "price": """last lastprice lasttradeprice lasttrade lasttradedprice ltp trdprc1 price prices tradeprice nav
         cleanprice unitprice kurse netassetvalue markprice priceusd px kurs letzter zuletzt dernier cours ultimo precio
         prezzo preco koers laatste ostatnio simdi fiyat цена посл 价格 价 價 股价 股價 株価 주가 最新价 単価 基準価額
         현재가 单位净值 mid midprice pxmid midclose midc rate value values valor valeur wert obsvalue level indexlevel
-        indexvalue navpershare senast eodprice shareprice stockprice marketprice lasttradedprc utolsoar gia""",
+        indexvalue navpershare senast eodprice shareprice stockprice marketprice lasttradedprc utolsoar gia
+        ultimoprecio valeurliquidative rucknahmepreis""",
     "crsp_return": "ret dlyret",
     "return": """return returns totalreturn dailyreturn simplereturn retx dlyretx dretwd rendite rendement rendimiento
         rendimento retorno 收益率 日收益率 수익률""",

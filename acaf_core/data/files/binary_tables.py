@@ -46,6 +46,7 @@ def workbook_grids(source: InputFile, wanted: str | None) -> tuple[list[Grid], l
             grids.append(
                 grid_of_rows(source.name, name if len(names) > 1 else None, "Excel", [*rows.values()], "row", lines)
             )
+            grids[-1].lone_sheet = name if len(names) == 1 else ""
     return grids, names
 
 

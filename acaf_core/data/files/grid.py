@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 import numpy as np
@@ -44,6 +44,7 @@ class Grid:
     all_rows: Callable[[], list[Row]]
     unit: str = "line"
     guessed_encoding: Callable[[], str | None] = lambda: None  # known for certain only once all has been read
+    lone_sheet: str = ""  # a workbook's only sheet names no series, but may give a unit
 
     @property
     def name(self) -> str:
@@ -51,7 +52,7 @@ class Grid:
 
     def turned(self) -> "Grid":
         rows = [list(row) for row in zip_longest(*self.all_rows(), fillvalue="")]
-        return grid_of_rows(self.file, self.sheet, self.format, rows, "column")
+        return replace(grid_of_rows(self.file, self.sheet, self.format, rows, "column"), lone_sheet=self.lone_sheet)
 
 
 def block_of_rows(rows: Sequence[Row], lines: Sequence[int], width: int, fraction: float) -> Block:

@@ -38,7 +38,8 @@ class Table:
     def captions(self) -> list[str]:
         """What the titles, the sheet and the file's name say about the whole table."""
         titles = [" ".join(row).strip() for row in self.above if sum(map(bool, row)) <= 2 and not names_dates(*row)]
-        return [spaced(text) for text in (*titles[:12], self.grid.sheet or "", self.grid.file.rpartition("/")[2])]
+        names = self.grid.sheet or self.grid.lone_sheet, self.grid.file.rpartition("/")[2]
+        return [spaced(text) for text in (*titles[:12], *names)]
 
     @cached_property
     def moments(self) -> np.ndarray:
