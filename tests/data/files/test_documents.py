@@ -104,7 +104,7 @@ def test_document(name, tmp_path):
         ("[" * 100_000, "JSON is damaged"),
         ("<html><body>Please log in</body></html>", "login or error page"),
     ],
-    ids=["cut", "error", "deep", "login"],
+    ids=["cut", "error", "remark", "deep", "login"],
 )
 def test_a_document_without_prices_is_refused(content, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
