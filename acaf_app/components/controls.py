@@ -103,5 +103,5 @@ def upload_zone(target: str, title: str) -> Component:
     if not may_change():
         return html.P("Your access is read-only, so you cannot bring in data.", className="muted grow")
     limit = workspace().limits.upload_bytes
-    detail = f"CSV, text, Excel or Parquet; zipped or not; one file or many; up to {limit / 2**20:,.0f} MB"
+    detail = f"CSV, text, Excel, JSON or Parquet; zipped or not; one file or many; up to {limit / 2**20:,.0f} MB"
     return drop_zone(target, title, detail, limit)
