@@ -13,6 +13,8 @@ from acaf_app.figures.traces import with_events
 from acaf_app.services import workspace
 from acaf_core.workspace import Damaged, own_events
 
+WORDY = 36  # letters: on a phone, a longer text would be squeezed to a word a line
+
 
 def stack(*children: Any, className: str = "") -> Component:
     return html.Div([child for child in children if child is not None], className=f"stack {className}")
@@ -95,7 +97,7 @@ def table(
         html.Th(text or html.Span("Actions", className="unseen"), className=side, scope="col")
         for text, side in zip(headings, sides, strict=True)
     ]
-    body = [html.Tr([html.Td(cell, className=side) for cell, side in zip(cells, sides, strict=True)]) for cells in rows]
+    body = [html.Tr([_cell(cell, side) for cell, side in zip(cells, sides, strict=True)]) for cells in rows]
     return html.Div(
         html.Table([html.Thead(html.Tr(head)), html.Tbody(body)]),
         className="table tall" if tall else "table",
@@ -103,6 +105,18 @@ def table(
         tabIndex=0,  # it may scroll, and so must be reachable by keyboard
         **attributes(aria_label=label),
     )
+
+
+def _cell(content: Any, side: str) -> Component:
+    return html.Td(content, className=side or ("wordy" if _longest_text(content) > WORDY else ""))
+
+
+def _longest_text(content: Any) -> int:
+    if isinstance(content, Component):
+        return _longest_text(getattr(content, "children", None))
+    if isinstance(content, list | tuple):
+        return max(map(_longest_text, content), default=0)
+    return len(content) if isinstance(content, str) else 0
 
 
 def graph(figure: Figure, label: str, *, events: bool = True, **props: Any) -> Component:

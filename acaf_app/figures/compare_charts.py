@@ -1,6 +1,7 @@
 """Several analyses as strips on one time axis: how high each forecast stood, and which risk dominated."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,7 +54,7 @@ def strips_chart(
         on = f"y{len(panels) + 1}" if panels else "y"
         titles.append(title)
         traces += _strip(title, with_gaps(paths.loc[span[0] : span[1], ["risk_percentile", "call"]]), on)
-        ticks = {"tickmode": "array", "tickvals": [0, 50, 100], "ticktext": ["0", "", "100"]}
+        ticks: dict[str, Any] = {"tickmode": "array", "tickvals": [0, 50, 100], "ticktext": ["0", "", "100"]}
         panels.append((1.0, axis(range=[DOMINANCE[0], 112], **ticks)))
     room = len(panels) * (STRIP_PIXELS + TITLE_PIXELS) - TITLE_PIXELS
     axes = stacked_axes(*panels, gap=TITLE_PIXELS / room)

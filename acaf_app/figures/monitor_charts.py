@@ -124,7 +124,12 @@ def _key(name: str, colour: str) -> str:
 def _share_strip(x: list[Any], shares: pd.Series, name: str, meaning: str, colour: str) -> Strip | None:
     if shares.isna().all():
         return None
-    area = {"fill": "tozeroy", "fillcolor": faded(colour, 0.18), "yhoverformat": ".0%", "showlegend": False}
+    area: dict[str, Any] = {
+        "fill": "tozeroy",
+        "fillcolor": faded(colour, 0.18),
+        "yhoverformat": ".0%",
+        "showlegend": False,
+    }
     trace = line(x, shares, name, colour, width=0.9, **area, **SCALES)
     return Strip(name + meaning, 48, fitted_axis("", shares, tickformat=".0%", nticks=3), [trace])
 

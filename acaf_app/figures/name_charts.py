@@ -47,7 +47,7 @@ def name_chart(days: pd.DataFrame, is_exopathic: pd.Series, terms: Terms, *, has
     traces += _episodes(is_exopathic, yaxis=on["yaxis"], floor=-CEILING, showlegend=True)
     if has_prices:
         traces.append(line(x, terms.plotted(falls), title, GREY, width=0.8, showlegend=False, **on, **SCALES))
-    look = on | {"size": 2.5 if len(worst) > CROWDED else 5, "showlegend": True}
+    look: dict[str, Any] = on | {"size": 2.5 if len(worst) > CROWDED else 5, "showlegend": True}
     traces.append(dots(positions(worst.index), terms.plotted(worst), "It set Q", AMBER, **look))
     panels.append((1.3, maxima_axis(title, terms, falls, nticks=5)))
     return figure(
@@ -80,10 +80,15 @@ def shares_chart(shares: pd.DataFrame, is_exopathic: pd.Series, terms: Terms, ro
     }
     labels = [chart_safe(shorten(str(name), LONGEST_ROW_NAME)) for name in shares.columns]
     down = axis(tickmode="array", tickvals=cells["y"], ticktext=labels, range=[len(names) - 0.5, -0.5], showgrid=False)
-    panels = [(len(names), down | {"ticklabelstandoff": 6})]
+    panels: list[tuple[float, dict[str, Any]]] = [(len(names), down | {"ticklabelstandoff": 6})]
     shading = _episodes(is_exopathic, 0.8, yaxis="y2")
     if shading:
-        strip = {"tickmode": "array", "tickvals": [1.5], "ticktext": ["Exopathic"], "ticklabelstandoff": 6}
+        strip: dict[str, Any] = {
+            "tickmode": "array",
+            "tickvals": [1.5],
+            "ticktext": ["Exopathic"],
+            "ticklabelstandoff": 6,
+        }
         panels.append((0.5, axis(range=[1, 2], showgrid=False, **strip)))
     return figure(
         [cells, *shading],

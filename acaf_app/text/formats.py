@@ -1,6 +1,7 @@
 """Numbers and dates as people read them."""
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from numbers import Integral
@@ -37,6 +38,11 @@ def percent(value: Any, places: int = 0) -> str:
 def portion(value: float) -> str:
     """A whole percentage that tells a few from none."""
     return "< 1%" if 0 < value < 0.01 else percent(value)
+
+
+def source_words(source: str) -> str:
+    """The ticker or time behind a value, to stand after it: "AAPL at 09:35"."""
+    return re.sub(r"\b(?=\d\d:\d\d$)", "at ", source)
 
 
 def share(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import dash_mantine_components as dmc
 import pandas as pd
@@ -99,7 +100,7 @@ def picker(selection: Selection, analyses: list[Analysis]) -> Component:
 
 def _chip(analysis: Analysis, without: str) -> Component:
     name, outlook = analysis.manifest.name, analysis.summary.outlook
-    remove = ["×", html.Span(f" Remove {name}", className="unseen")]
+    remove: list[Any] = ["×", html.Span(f" Remove {name}", className="unseen")]
     parts = [
         dcc.Link(name, href=analysis_url(analysis.id), className="name"),
         status_badge(outlook.status),

@@ -13,7 +13,7 @@ from acaf_app.figures.compare_charts import strips_chart
 from acaf_app.sections.compare.choosing import Selection, span_links
 from acaf_app.sections.guide import explained
 from acaf_app.services import workspace
-from acaf_app.text.formats import counted, day, p_value
+from acaf_app.text.formats import counted, day, p_value, source_words
 from acaf_core import InputError
 from acaf_core.risk import SIGNIFICANCE, STATUS_FROM, Lead
 from acaf_core.workspace import Analysis, SideBySide, open_overlay
@@ -160,7 +160,7 @@ def _cell(wave: pd.DataFrame, analysis: Analysis) -> Any:
         behind, firsts = int(spell["lag"] - wave["lag"].min()), int((wave["lag"] == wave["lag"].min()).sum())
         order = badge(f"+{counted(behind, 'day')}") if behind else badge("First" if firsts == 1 else "Same day", "info")
     until = "the end of the data" if spell["ongoing"] else day(spell["end"])
-    worst = " ".join(filter(None, (spell["worst_source"], terms.value(spell["worst_loss"]))))
+    worst = f"{terms.value(spell['worst_loss'])} {source_words(spell['worst_source'] or '')}".strip()
     return [row(html.Span(f"{day(spell['start'])} to {until}"), order), small_print(f"Worst: {worst}")]
 
 

@@ -139,7 +139,7 @@ def _largest_card(analysis: Analysis, charts: dict[str, str]) -> Component:
         id="largest",
         rowData=rows,
         columnDefs=definitions,
-        defaultColDef={"flex": 1, "resizable": False, "suppressMovable": True},
+        defaultColDef={"flex": 1, "minWidth": 72, "resizable": False, "suppressMovable": True},
         selectedRows=rows[:1],
         dashGridOptions={"rowSelection": selection, "rowHeight": 32, "headerHeight": 34, "animateRows": False},
         className="grid",

@@ -101,12 +101,14 @@ def _columns(view: Constituents, episodes: pd.DataFrame) -> list[dict[str, Any]]
     ]
     words = {"cellDataType": "text", "minWidth": 116}
     number = {"type": "rightAligned", "sortingOrder": ["desc", "asc"], "getQuickFilterText": {"function": "''"}}
+    first, *rest = (
+        {"field": field, "headerName": title, "valueFormatter": {"function": f"{look}(params.value)"}}
+        | {"minWidth": width, "cellDataType": "number", **number}
+        for field, title, look, width in filter(None, figures)
+    )
     return [
         {"field": "ticker", "headerName": "Name", "pinned": "left", "width": 128, "cellClass": "name", **words},
+        first,  # a phone has room for one column beside the name
         *([{"field": "group", "headerName": "Group", **words, "minWidth": 150}] if has["group"] else []),
-        *(
-            {"field": field, "headerName": title, "valueFormatter": {"function": f"{look}(params.value)"}}
-            | {"minWidth": width, "cellDataType": "number", **number}
-            for field, title, look, width in filter(None, figures)
-        ),
+        *rest,
     ]

@@ -1,6 +1,5 @@
 """The morning's list of analyses. It reads only their summaries, and draws one page of them, so 200 open at once."""
 
-import re
 from collections import Counter
 from typing import Any
 
@@ -15,7 +14,7 @@ from acaf_app.components.series import terms_of
 from acaf_app.figures.data_charts import sparkline
 from acaf_app.locations import analysis_url, url
 from acaf_app.services import jobs
-from acaf_app.text.formats import NOTHING, counted, day, portion
+from acaf_app.text.formats import NOTHING, counted, day, portion, source_words
 from acaf_core.risk import STATUS_FROM, Attention, status
 from acaf_core.workspace import Analysis, Broken, Damaged, is_live
 
@@ -124,8 +123,8 @@ def historical_button(analysis: Analysis) -> Component | None:
 def _last_worst(analysis: Analysis) -> list[Any]:
     summary, terms = analysis.summary, terms_of(analysis)
     value, breadth = summary.outlook.last_value, summary.outlook.breadth
-    source = re.sub(r"\b(?=\d\d:\d\d$)", "at ", summary.last_source)
-    words = "No fall" if terms.is_loss and value <= 0 else [html.Strong(terms.value(value)), " ", source]
+    source = source_words(summary.last_source)
+    words: Any = "No fall" if terms.is_loss and value <= 0 else [html.Strong(terms.value(value)), " ", source]
     if breadth is not None:
         detail = f"{portion(breadth) + ' of names' if breadth else 'No name'} fell unusually far"
     else:

@@ -88,7 +88,8 @@ class Constituents:
         if ticker not in self.tickers:
             raise NotFound(f"This analysis has no name “{ticker[:60]}”. It may have been excluded.")
         q, set_q = self.analysis.q, self._setters == ticker
-        loss = self.analysis.name_losses(ticker).reindex(q.index) if self.analysis.signals else q.where(set_q)
+        own = self.analysis.name_losses(ticker) if self.analysis.signals else None
+        loss = q.where(set_q) if own is None else own.reindex(q.index)
         return pd.DataFrame({"loss": loss, "set_q": set_q})
 
     @property
