@@ -10,9 +10,9 @@ from typing import Any
 from acaf_core.data import ImportOptions, yahoo
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
-from acaf_core.workspace.context.pointed import first_answers, remember
 from acaf_core.workspace.editing import checked_name
 from acaf_core.workspace.history import recorded
+from acaf_core.workspace.pointed import first_answers, remember
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import commit_data, proposing
 from acaf_core.workspace.storage.files import Conflict, new_id, now, staged

@@ -11,8 +11,8 @@ from acaf_core.data import AppendReport, ImportOptions, maxima_of, under_usual_g
 from acaf_core.errors import InputError
 from acaf_core.progress import Progress, portion, silent
 from acaf_core.workspace.alerting import AlertReview
-from acaf_core.workspace.context.pointed import later_answers, remember
 from acaf_core.workspace.history import checked_reason, recorded
+from acaf_core.workspace.pointed import later_answers, remember
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.commits import Also, commit_data, proposing
 from acaf_core.workspace.storage.derived.prices import ALWAYS

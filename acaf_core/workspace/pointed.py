@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from acaf_core.data import COLUMN_OPTIONS, UNHEADED, ImportOptions, fingerprints, pointed_columns
-from acaf_core.workspace.context.records import context_path
 from acaf_core.workspace.storage.analysis import Analysis
 from acaf_core.workspace.storage.checksums import read_sealed, write_sealed
 from acaf_core.workspace.storage.files import Damaged, remove
 from acaf_core.workspace.storage.manifest import Source
 from acaf_core.workspace.storage.store import Workspace
 
+_FOLDER = Path("context", "columns")  # checked and backed up with the rest of the context
 _LATEST_SOURCES = 64  # each addition carries on the answers that it used, so the latest know them all
 
 
@@ -60,11 +60,11 @@ def _answers(workspace: Workspace, files: Path, options: ImportOptions, known: d
 
 def _remembered(workspace: Workspace) -> dict[str, str]:
     found = {}
-    for path in context_path(workspace, "columns").glob("*.json"):
+    for path in (workspace.root / _FOLDER).glob("*.json"):
         with suppress(Damaged):  # the reader then asks again
             found[path.stem] = read_sealed(path, "Delete it.")["columns"]
     return found
 
 
 def _path(workspace: Workspace, headings: str) -> Path:
-    return context_path(workspace, "columns", f"{headings}.json")
+    return workspace.root / _FOLDER / f"{headings}.json"
