@@ -11,7 +11,7 @@ from acaf_app.components.series import terms_of
 from acaf_app.roles import only_reads
 from acaf_app.sections.model import diagnostics
 from acaf_app.sections.model.parameters import equations, parameters_card
-from acaf_app.sections.model.prior import prior_card
+from acaf_app.sections.model.prior import prior_cards
 from acaf_app.sections.model.refits import comparison_with, fits_card
 from acaf_app.services import workspace
 from acaf_app.shell.frame import analysis_frame, page
@@ -30,7 +30,7 @@ def layout(analysis_id: str, compare: str = "") -> Component:
         return [
             comparison_with(analysis, compare),
             diagnostics.health(analysis),
-            prior_card(analysis),
+            prior_cards(analysis),
             parameters_card(fit, terms_of(analysis)),
             columns(
                 card("The fitted equations", equations(fit), lead="Each Y is an independent unit Fréchet draw."),

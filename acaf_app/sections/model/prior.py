@@ -7,7 +7,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from acaf_app.components.blocks import badge, card, columns, graph, muted, stack, table
+from acaf_app.components.blocks import badge, card, columns, graph, stack, table
 from acaf_app.components.controls import job_button
 from acaf_app.figures.model_charts import calls_chart
 from acaf_app.text.formats import NOTHING, figure, fixed, percent
@@ -18,7 +18,7 @@ FAR = 2  # prior standard deviations
 NAMES = ("Steady", "The paper's")
 
 
-def prior_card(analysis: Analysis) -> Component:
+def prior_cards(analysis: Analysis) -> Component:
     steady, plain = (_fit_by(estimator.name, analysis.fit) for estimator in (STEADY, MLE))
     report = prior_report(steady)
     assert report is not None
@@ -28,12 +28,11 @@ def prior_card(analysis: Analysis) -> Component:
     )
     chart = _chart(analysis.fit.paths.index, steady, plain, report)
     outline = stack(_outline(analysis, steady, plain), html.P(report.finding), chart)
-    parameters = stack(
-        _parameters(report, plain),
-        muted("A move is in standard deviations of the prior. The data's share is how much of its doubt they removed."),
-        className="tight",
+    moves = "A move is in standard deviations of the prior. The data's share is how much of its doubt they removed."
+    return columns(
+        card("How much is the data, and how much the prior?", outline, lead=lead),
+        card("How far the data moved each parameter", _parameters(report, plain), lead=moves),
     )
-    return card("How much is the data, and how much the prior?", columns(outline, parameters), lead=lead)
 
 
 def _fit_by(estimator: str, in_use: Fit) -> Fit:

@@ -9,7 +9,7 @@ import pandas as pd
 from acaf_core.errors import InputError
 from acaf_core.model.checks.bands import path_bands
 from acaf_core.model.checks.explanation import interval, parameter_table
-from acaf_core.model.estimation.estimators import ESTIMATORS, MLE
+from acaf_core.model.estimation.estimators import ESTIMATORS, MLE, STEADY
 from acaf_core.model.estimation.labels import LABEL_RULES
 from acaf_core.model.family.distribution import States
 from acaf_core.model.family.series import FEWEST_DAYS
@@ -133,13 +133,12 @@ def estimator_study(days: int = 1000, runs: int = 100, seed: int = 0, *, progres
     how = {"alpha_error": "median", "quantile_error": "median"}
     how |= dict.fromkeys(("swapped", "at_bound", "wrong_days", "prior_conflict"), "mean")
     table = pd.DataFrame(rows).groupby(["preset", "estimator"], sort=False).agg(how)
-    errors = table["alpha_error"].unstack()
-    changes = errors.drop(columns=MLE.name).div(errors[MLE.name], axis=0) - 1
-    effects = "; ".join(
-        f"{estimator} changes it by " + ", ".join(f"{change[name]:+.0%} ({name})" for name in PRESETS)
-        for estimator, change in changes.items()
+    wrong = table["wrong_days"]
+    shares = "; ".join(
+        f"{wrong[name, STEADY.name]:.0%} against {wrong[name, MLE.name]:.0%} for “{preset.title}”"
+        for name, preset in PRESETS.items()
     )
-    finding = f"With {days:,} days, against the error of the α paths under maximum likelihood: {effects}."
+    finding = f"The share of days that the steady estimator names wrongly, against maximum likelihood's: {shares}."
     return Tally(finding, table.reset_index())
 
 
@@ -164,7 +163,8 @@ def price_limit_study(
         ["estimator", "capped"], sort=False
     )
     table = groups.agg({"alpha": "median", "ratio": "median", "detected": "mean"})
-    ratios = ", ".join(f"{table['ratio'][name, 0.05]:.2f} ({name})" for name in ESTIMATORS)
+    plain, steady = (table["ratio"][one.name, 0.05] for one in (MLE, STEADY))
+    ratios = f"{plain:.3g} under maximum likelihood, and by {steady:.3g} under the steady estimator"
     return Tally(f"With 5% of days at a limit, the tail index is multiplied by {ratios}.", table.reset_index())
 
 
