@@ -10,6 +10,7 @@ from tests.support.samples import csv
 from tests.support.server import ACAF
 
 
+@pytest.mark.slow
 def test_a_capped_fit_stands_beside_the_steady_one_and_gives_way_to_it(page, server, tmp_path):
     q = simulate("sp500", 1500, 1)["q"]
     (file := tmp_path / "capped.csv").write_bytes(csv(q.clip(upper=q.quantile(0.95))))
