@@ -10,6 +10,7 @@ import pandas as pd
 Day = str | int
 
 _RECENT_ROWS = 60
+_THURSDAY = 3  # the weekday of 1 January 1970
 _GRACE_DAYS = 1  # for a holiday, or a vendor that publishes the next morning
 
 
@@ -48,7 +49,6 @@ def is_stale(index: pd.Index, today: datetime.date) -> bool:
 
 def _rhythm(index: pd.DatetimeIndex) -> tuple[float, list[bool]]:
     """The usual gap in days between the latest rows, and the weekdays on which they fall."""
-    recent = index[-_RECENT_ROWS:].tz_localize(None).normalize()
-    return float(np.median((recent[1:] - recent[:-1]).days)), (
-        np.bincount(recent.day_of_week, minlength=7) > 0
-    ).tolist()
+    # In NumPy, since the overview asks this of every analysis.
+    days = index.tz_localize(None).to_numpy()[-_RECENT_ROWS:].astype("datetime64[D]").astype(int)
+    return float(np.median(np.diff(days))), (np.bincount((days + _THURSDAY) % 7, minlength=7) > 0).tolist()
