@@ -100,12 +100,12 @@ def _at_rest(server: Server, history: bytes, days: list[bytes]) -> None:
     page, workspace = Page(server), Workspace(server.data)
     draft = new_draft(workspace, uploaded(workspace, history))
     page.run_job("read", draft.id, pause=0.5)
-    page.text(f"/new?draft={draft.id}")
+    _visit(page, f"/new?draft={draft.id}")
     page.run_job("fit", draft.id, pause=0.5)
     for day in days:
         server.finish(server.upload(f"/analyses/{draft.id}/days", day))
         for tab in ("", "/data", "/names"):
-            page.text(f"/analysis/{draft.id}{tab}")
+            _visit(page, f"/analysis/{draft.id}{tab}")
     time.sleep(RESTING_SECONDS)
     held = {True: 0, False: 0}
     for process in server.processes():
@@ -113,6 +113,11 @@ def _at_rest(server: Server, history: bytes, days: list[bytes]) -> None:
         held[is_web] = max(held[is_web], process.memory_info().rss)
     for is_web, title in ((True, "the web process"), (False, "the largest worker")):
         report(f"{title} at rest, after {TICKERS:,} tickers", held[is_web] / MEGABYTE, 600, " MB")
+
+
+def _visit(page: Page, address: str) -> None:
+    if "cannot be shown" in page.text(address):
+        sys.exit(f"{address} failed, so its memory cannot be measured.")
 
 
 if __name__ == "__main__":
