@@ -158,7 +158,7 @@ def _alerts(analysis: Analysis) -> Component | None:
 
 
 def broken_notice(broken: Broken) -> Component:
-    delete = action_button("Delete", "delete", look="small", hint=broken.name, analysis=broken.id)
+    delete = action_button("Delete analysis", "delete", look="small", hint=broken.name, analysis=broken.id)
     return notice("bad", f"{broken.name} has a stored file that cannot be used.", broken.cause, delete)
 
 
