@@ -62,7 +62,7 @@ def read_analysis(analysis_id: str) -> ResponseReturnValue:
 
 @api.patch("analyses/<analysis_id>")
 def change_analysis(analysis_id: str) -> ResponseReturnValue:
-    workspace().open(analysis_id)  # a wrong id is the first thing to say
+    workspace().open(analysis_id)
     body = _body()
     _only(body, "historical")
     changed = operations.mark_historical(workspace(), analysis_id, body.get("historical", ""))
@@ -164,6 +164,7 @@ api.add_url_rule("compare", view_func=api_views.read_comparison)
 
 @api.post("analyses/<analysis_id>/groups")
 def set_groups(analysis_id: str) -> ResponseReturnValue:
+    workspace().open_fitted(analysis_id)
     with received_upload() as (upload_id, fields):
         _only(fields)
         return jsonify(groups=operations.set_groups(workspace(), analysis_id, upload_id).manifest.groups)

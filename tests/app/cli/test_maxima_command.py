@@ -109,7 +109,7 @@ def test_a_suspect_comes_with_the_flag_that_excludes_it(maxima):
     _, output, messages = maxima(prices.to_csv())
     assert table(output)["q"].max() > 0.6
     _, output, messages = maxima(prices.to_csv(), messages.partition("To leave it out: ")[2].splitlines()[0])
-    assert table(output)["q"].max() < 0.1
+    assert table(output)["q"].max() == pytest.approx(DAILY.max())
     assert "Excluded: ZQ A 2024-03-29" in messages
 
 

@@ -51,7 +51,8 @@ def address(rule, job):
     values = {"analysis_id": job["analysis"], "job_id": job["id"], "name": "paths.csv", "filename": "upload.js"}
     values |= {"package_name": "dash", "fingerprinted_path": "dcc/dash_core_components.js", "path": "guide"}
     values |= {"ticker": "AAA"}
-    return re.sub(r"<(?:\w+:)?(\w+)>", lambda match: values.get(match[1], "other"), rule)
+    query = f"?analyses={job['analysis']}" if rule.endswith("/compare") else ""
+    return re.sub(r"<(?:\w+:)?(\w+)>", lambda match: values.get(match[1], "other"), rule) + query
 
 
 def assert_all_refused(server, routes, job, **headers):
