@@ -64,6 +64,7 @@ def upload_days(analysis_id: str) -> ResponseReturnValue:
 
 @transfers.post("uploads/<analysis_id>/groups")
 def upload_groups(analysis_id: str) -> ResponseReturnValue:
+    workspace().open_fitted(analysis_id)
     with received_upload() as (upload_id, _):
         operations.set_groups(workspace(), analysis_id, upload_id)
     return jsonify(page=analysis_url(analysis_id, "names"))
