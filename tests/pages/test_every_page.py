@@ -53,15 +53,8 @@ def violations(page, within=None):
     return [(one["id"], [node["html"][:160] for node in one["nodes"][:3]]) for one in found]
 
 
-@pytest.mark.parametrize(
-    ("scheme", "width"),
-    [
-        ("dark", 390),
-        pytest.param("light", 1600, marks=pytest.mark.slow),
-        pytest.param("dark", 1024, marks=pytest.mark.slow),
-        pytest.param("light", 390, marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("scheme", "width"), [("dark", 390), ("light", 1600), ("dark", 1024), ("light", 390)])
 def test_every_page_passes_axe_and_fits_the_window(browser, server, analysis, scheme, width, tmp_path):
     found, report = {}, tmp_path / "report.html"
     report.write_bytes(server.request("GET", f"/downloads/{analysis}/report.html").content)

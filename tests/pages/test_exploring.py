@@ -77,6 +77,7 @@ def test_a_download_takes_its_groups_from_the_ready_lists(page):
     expect(page.locator("#names").get_by_role("gridcell", name="Financials")).to_have_count(1)
 
 
+@pytest.mark.slow
 def test_a_comparison_with_an_overlay_and_an_event_lives_in_its_address(page, example, banks, tmp_path):
     (tmp_path / "VIX.csv").write_text(prices(700, ["value"]).to_csv())
     page.goto(f"/compare?analyses={banks}")

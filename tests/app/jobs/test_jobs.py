@@ -115,6 +115,7 @@ def test_a_killed_workers_job_is_tried_again(server, analysis):
     assert server.finish(job)["attempts"] == 2
 
 
+@pytest.mark.slow
 def test_a_job_that_kills_two_workers_fails_and_they_are_replaced(server, analysis):
     with stalled(server, analysis):
         job = server.start_job(analysis, "backtest")
@@ -126,6 +127,7 @@ def test_a_job_that_kills_two_workers_fails_and_they_are_replaced(server, analys
     assert server.finish(server.start_job(analysis, "backtest"))["attempts"] == 1
 
 
+@pytest.mark.slow
 def test_a_job_that_hangs_can_still_be_cancelled(server, analysis):
     with stalled(server, analysis) as wait_until_stuck:
         job = server.start_job(analysis, "backtest")

@@ -272,6 +272,7 @@ def test_beyond_loopback_a_token_is_made_printed_and_kept(tmp_path):
         assert status(server, headers={"Authorization": f"Bearer {link[2]}"}) == 200
 
 
+@pytest.mark.slow
 def test_a_password(tmp_path, routes, job):
     with Server(tmp_path, password=PASSWORD, read_token=READ_TOKEN) as server:
         assert_all_refused(server, routes, job)

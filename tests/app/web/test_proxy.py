@@ -35,6 +35,7 @@ def server(tmp_path_factory):
             yield server
 
 
+@pytest.mark.slow
 def test_a_browser_goes_from_sign_in_to_chart_and_download(server, tmp_path):
     require_chromium()
     (tmp_path / "prices.csv").write_bytes(PRICES)

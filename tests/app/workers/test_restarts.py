@@ -42,6 +42,7 @@ def test_a_stop_is_clean_and_its_jobs_go_on_afterwards(tmp_path):
         assert "Traceback" not in server.log_file.read_text()
 
 
+@pytest.mark.slow
 def test_the_wsgi_entry_serves_with_several_processes_and_one_pool(tmp_path):
     server = Server(tmp_path)
     server.command = [ACAF.with_name("gunicorn"), "--bind", f"127.0.0.1:{server.port}", "--no-control-socket"]
