@@ -11,8 +11,9 @@ from tests.support.browser import button, choose_files, wait_for_chart, watched
 from tests.support.samples import csv, prices
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="module", autouse=True)
 def example(tab):
+    """Comes first, since only an empty overview offers it."""
     with watched(tab) as page:
         page.goto("/")
         button(page, "Open example: A market").click()
