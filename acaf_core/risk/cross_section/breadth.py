@@ -23,14 +23,22 @@ def breadth(losses: np.ndarray) -> np.ndarray:
 @kernel()
 def _count(by_name: Floats, beyond: Floats, judged: Floats) -> None:
     for losses in by_name:
+        known_before = np.zeros(len(losses) + 1, np.int64)
+        for day in range(len(losses)):
+            known_before[day + 1] = known_before[day] + (not math.isnan(losses[day]))
         for day in range(len(beyond)):
-            loss, known, as_bad = losses[day + BREADTH_DAYS], 0, 0
-            if math.isnan(loss):
-                continue
-            earlier = losses[day : day + BREADTH_DAYS]
-            for i in range(BREADTH_DAYS):
-                known += earlier[i] == earlier[i]
-                as_bad += earlier[i] >= loss
-            if known >= _FEWEST_LOSSES:
+            loss, known = losses[day + BREADTH_DAYS], known_before[day + BREADTH_DAYS] - known_before[day]
+            if known >= _FEWEST_LOSSES and not math.isnan(loss):
                 judged[day] += 1
-                beyond[day] += loss > 0 and as_bad + 0.5 <= _TAIL * (known + 1)
+                if loss > 0:
+                    beyond[day] += _is_beyond(loss, losses[day : day + BREADTH_DAYS], _TAIL * (known + 1))
+
+
+@kernel()
+def _is_beyond(loss: float, earlier: Floats, worst_rank: float) -> bool:
+    as_bad = 0
+    for other in earlier:
+        as_bad += other >= loss
+        if as_bad + 0.5 > worst_rank:  # an ordinary day is settled long before the end
+            return False
+    return True

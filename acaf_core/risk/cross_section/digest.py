@@ -9,7 +9,7 @@ from acaf_core.errors import InputError
 from acaf_core.risk.cross_section.averages import running_means, share, total
 from acaf_core.risk.cross_section.breadth import BREADTH_DAYS, breadth
 
-SIGNALS_VERSION = 2  # raise it with any change to what the signals hold, so that stored ones are made again
+SIGNALS_VERSION = 3  # raise it with any change to what the signals hold, so that stored ones are made again
 LISTED = 5
 TICKERS = [f"ticker{place}" for place in range(1, LISTED + 1)]
 SHARES = [f"share{place}" for place in range(1, LISTED + 1)]
@@ -36,7 +36,7 @@ class PanelSignals:
 
     days: pd.DataFrame
     names: pd.DataFrame  # by ticker: its means after the last day
-    recent: pd.DataFrame  # by ticker: its last `BREADTH_DAYS` losses
+    recent: pd.DataFrame  # the last `BREADTH_DAYS` rows of the names' losses, as one column, which is quick to store
     intraday: bool
 
 
@@ -55,7 +55,9 @@ def panel_signals(
     tickers = pd.Index(sorted({*losses.columns, *(resume.names.index if resume else ())}), dtype="str", name="ticker")
     names = (resume.names if resume else pd.DataFrame(columns=_STATE, dtype=float)).reindex(tickers, fill_value=0.0)
     state = {column: names[column].to_numpy() for column in _STATE}
-    recent = resume.recent.reindex(tickers).to_numpy().T if resume else np.full((BREADTH_DAYS, len(tickers)), np.nan)
+    recent = np.full((BREADTH_DAYS, len(tickers)), np.nan)
+    if resume:
+        recent[:, tickers.get_indexer(resume.names.index)] = resume.recent.to_numpy().reshape(BREADTH_DAYS, -1)
     parts, step = [resume.days] if resume else [], max(BREADTH_DAYS, _BLOCK_CELLS // len(tickers))
     for first in range(0, len(losses), step):
         loss, size = (_finite(frame.iloc[first : first + step].reindex(columns=tickers)) for frame in (losses, sizes))
@@ -66,7 +68,7 @@ def panel_signals(
     return PanelSignals(
         days=pd.concat(parts),
         names=pd.DataFrame(state, tickers),
-        recent=pd.DataFrame(recent.T, tickers, [str(ago) for ago in range(BREADTH_DAYS, 0, -1)]),
+        recent=pd.DataFrame({"loss": recent.ravel()}),
         intraday=bool(intraday),
     )
 

@@ -61,6 +61,16 @@ def test_breadth_tells_one_collapse_from_a_crash(losses, signals):
     assert breadths == [1 / losses.shape[1], 1]
 
 
+def test_breadth_is_the_share_that_rank_in_their_own_worst_twentieth(losses):
+    holed = losses.round(3).mask(np.random.default_rng(0).random(losses.shape) < 0.1)
+    window = holed.astype("float32").rolling(251, min_periods=40)
+    rank = window.rank(method="max", ascending=False)
+    is_beyond = (holed > 0) & (rank - 0.5 <= 0.05 * window.count())
+    judged = rank.count(axis=1)
+    expected = is_beyond.sum(axis=1) / judged.where(judged > 1)
+    np.testing.assert_array_equal(signals_of(holed).days["breadth"], expected)
+
+
 def test_one_name_has_no_list_and_no_breadth_and_two_share_the_chances(losses):
     one, two = (signals_of(losses.iloc[:300, :count]) for count in (1, 2))
     assert (watch_list(one), watch_record(one), one.days["breadth"].count()) == ((), None, 0)
