@@ -44,11 +44,12 @@ def read_panel(
     """
     options, limits = _completed(options, continuing), limits or Limits()
     earlier = continuing.reading if continuing else None
+    known = frozenset(named(name).key for name in continuing.names) if continuing else frozenset()
     progress(0.0, "Opening the files")
     if options.columns:
         fingerprints(paths := list(paths), options, limits)  # or a misspelt heading would pass unnoticed
     with open_sources(paths, limits) as sources:
-        survey = Survey(options, answers or {})
+        survey = Survey(options, answers or {}, known)
         try:
             return _read(sources, survey, limits, earlier, progress)
         except OverLimit:
@@ -58,9 +59,8 @@ def read_panel(
             if survey.formats & {*DOCUMENTS} and survey.formats - {*DOCUMENTS}:
                 # JSON and web pages among other tables may only describe them. They are then named as left out.
                 with suppress(InputError):
-                    return _read(
-                        sources, Survey(options, answers or {}, with_documents=False), limits, earlier, progress
-                    )
+                    tables_only = Survey(options, answers or {}, known, with_documents=False)
+                    return _read(sources, tables_only, limits, earlier, progress)
             raise
 
 
@@ -86,7 +86,7 @@ def _read(
     for source in sources:
         step = portion(progress, 0.85 * done / total, 0.85 * (done + source.size) / total)
         step(0.0, f"Reading {source.name}")
-        tables += [_extract(plan, limits, step) for plan in survey.plans(source)]
+        tables += [_extract(plan, survey.known, limits, step) for plan in survey.plans(source)]
         done += source.size
     if not tables:
         raise survey.refusals[0]
@@ -139,7 +139,7 @@ def _completed(options: ImportOptions | None, continuing: Panel | None) -> Impor
     return replace(options, **{name: getattr(continuing.options, name) for name in rules})
 
 
-def _extract(plan: Plan, limits: Limits, progress: Progress) -> Extraction:
+def _extract(plan: Plan, known: frozenset[str], limits: Limits, progress: Progress) -> Extraction:
     """A price column that proves empty gives way to the next best."""
     options = plan.options
     conventions = Conventions(options.decimal, options.date_order)
@@ -151,5 +151,6 @@ def _extract(plan: Plan, limits: Limits, progress: Progress) -> Extraction:
         and price_like(plan.table, [c for c in others if plan.table.cells(c)])
         and not options.value_column
     ):
-        table = Extraction(plan_columns(plan.table, options, plan.values.columns), conventions, limits).run(progress)
+        next_best = plan_columns(plan.table, options, known, plan.values.columns)
+        table = Extraction(next_best, conventions, limits).run(progress)
     return table

@@ -30,8 +30,10 @@ def grids_of(source: InputFile, options: ImportOptions) -> tuple[list[Grid], lis
 
 
 class Survey:
-    def __init__(self, options: ImportOptions, answers: Answers, with_documents: bool = True) -> None:
-        self.options, self.answers, self.with_documents = options, answers, with_documents
+    def __init__(
+        self, options: ImportOptions, answers: Answers, known: frozenset[str], with_documents: bool = True
+    ) -> None:
+        self.options, self.answers, self.known, self.with_documents = options, answers, known, with_documents
         self.skipped: list[str] = []
         self.refusals: list[NoTable] = []
         self.sheets: dict[str, None] = {}
@@ -73,7 +75,7 @@ class Survey:
         options = answered(self.options, self.answers, grid)
         seen.is_pointed = bool(options.columns)
         seen.table = find_table(grid, options)
-        seen.plan = plan_columns(seen.table, options)
+        seen.plan = plan_columns(seen.table, options, self.known)
         return seen.plan
 
     def _note_groups(self, grid: Grid) -> None:

@@ -34,9 +34,9 @@ class UndatedNumbers(AmbiguousInput, NoTable):
     """A question when it is all there is; among other files, one to pass over."""
 
 
-def plan_columns(table: Table, options: ImportOptions, without: tuple[int, ...] = ()) -> Plan:
+def plan_columns(table: Table, options: ImportOptions, known: frozenset[str], without: tuple[int, ...] = ()) -> Plan:
     """`without` lists value columns that have proved empty."""
-    columns = Columns(table, options)
+    columns = Columns(table, options, known)
     when = _when(columns)
     keys = _keys(columns, when)
     taken = {*when.columns, *keys.columns.values(), *without}

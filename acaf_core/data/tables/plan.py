@@ -88,10 +88,10 @@ class Plan:
 
 
 class Columns:
-    """A table's columns as its headings and first rows show them."""
+    """A table's columns as its headings and first rows show them. `known` has the keys of the series it is to join."""
 
-    def __init__(self, table: Table, options: ImportOptions) -> None:
-        self.table, self.options, self.place = table, options, table.grid.name
+    def __init__(self, table: Table, options: ImportOptions, known: frozenset[str]) -> None:
+        self.table, self.options, self.place, self.known = table, options, table.grid.name, known
         self.every = range(table.width)
         self.contents = [_contents(table.cells(column)) for column in self.every]
         self.numeric = [c for c in self.every if self.contents[c] in ("number", "empty") and c != table.date]

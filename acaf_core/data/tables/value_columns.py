@@ -21,6 +21,7 @@ from acaf_core.data.files.decoding import NoTable
 from acaf_core.data.tables.answers import pointed_prices
 from acaf_core.data.tables.companions import with_companions
 from acaf_core.data.tables.date_column import date_kind
+from acaf_core.data.tables.naming import named
 from acaf_core.data.tables.plan import Columns, Keys, Values
 from acaf_core.data.tables.table import column_named
 from acaf_core.data.tables.unnamed import (
@@ -215,6 +216,8 @@ def _refuse_fields_as_series(columns: Columns, found: list[int]) -> None:
     """Under headings in an unknown language, a volume taken for a price would set nearly every maximum."""
     if len(found) > 12 or columns.contents.count("date") > 1:
         return
+    if sum(named(columns.headings.tickers[column]).key in columns.known for column in found) > len(found) / 2:
+        return  # on a row or two, any series on similar levels look like one day's prices
     if bar_columns(columns.table, found):
         look = "open, high, low and close"
     elif len(found) <= 6 and price_like(columns.table, found) and erratic(columns.table, found):

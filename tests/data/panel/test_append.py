@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -29,6 +30,29 @@ def test_one_row_takes_its_return_from_the_stored_prices(appended):
     panel, report = appended(PRICES[:-1], PRICES[-1:], "%m/%d/%Y")  # 04/11/2024 alone would fit both orders
     assert_maxima(panel, EXPECTED)
     assert report.bridged == 3
+
+
+def converging(names):
+    """Four series that start far apart and end as close together as one day's open, high, low and close."""
+    days = pd.bdate_range("2024-01-01", periods=60, name="date")
+    levels = np.geomspace([20, 300, 60, 150], [100, 104, 97, 101], 55)
+    noise = np.random.default_rng(0).normal(0, 0.002, (60, 4))
+    return pd.DataFrame(np.pad(levels, ((0, 5), (0, 0)), "edge") * np.exp(noise), days, names)
+
+
+@pytest.mark.parametrize("rows", [1, 2, 5])
+@pytest.mark.parametrize("names", [["AAA", "BBB", "CCC", "DDD"], ["Energy", "Banks", "Mining", "Retail"]])
+def test_stored_series_on_similar_levels_are_not_taken_for_one_bar(appended, names, rows):
+    table = converging(names)
+    panel, report = appended(table[:-rows], table[-rows:])
+    assert_maxima(panel, expected_daily(table))
+    assert report.days_added == rows
+
+
+def test_a_bar_under_unknown_headings_is_still_asked_about(appended):
+    stored, newer = converging(["AAA", "BBB", "CCC", "DDD"]), converging(["Prvni", "Horni", "Dolni", "Druha"])
+    with pytest.raises(InputError, match="look like one series' open, high, low and close"):
+        appended(stored[:-1], newer[-1:])
 
 
 def test_without_bridging_the_first_new_day_has_no_return(appended):
