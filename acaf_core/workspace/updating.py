@@ -70,7 +70,8 @@ def add_source(
         if not report.is_news:
             if also:
                 workspace.edit(analysis_id, lambda manifest: also(analysis, manifest))
-            remove(files)
+            if source.download:  # an upload waits to be tidied away, as a job run again after a crash needs it
+                remove(files)
             return "There is nothing new: the analysis already has all of these days."
         source = replace(fingerprinted(source, files), report=_kept_of(report))
         if files != home:

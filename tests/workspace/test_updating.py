@@ -61,6 +61,15 @@ def test_adding_the_same_days_again_stores_nothing(workspace, analysis):
     assert again.manifest == longer.manifest
 
 
+@pytest.mark.parametrize(("days", "said"), [(400, "nothing new"), (401, "already been added")])
+def test_an_addition_that_is_run_again_after_a_crash_ends_well(workspace, analysis, days, said):
+    upload = uploaded(workspace, csv(prices(401).iloc[395:days]))
+    updating.add_days(workspace, analysis.id, upload, {})
+    once = workspace.open(analysis.id).manifest
+    assert said in updating.add_days(workspace, analysis.id, upload, {})
+    assert workspace.open(analysis.id).manifest == once
+
+
 def test_everything_cached_follows_from_what_is_stored(workspace, analysis):
     longer, _ = add(workspace, analysis, crash())
     before = longer.panel().points.loss, longer.history
